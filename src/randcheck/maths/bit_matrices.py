@@ -1,28 +1,37 @@
 """Matrices over GF(2), with each row packed into 64-bit words."""
 
+import numpy as np
+
 from randcheck.maths.arrays import U64, Words
 from randcheck.maths.compiled import in_place
 
 SPARE_ROWS = 128
 
 
-@in_place
 def deficiency(matrix: Words) -> int:
-    """Rows less rank. Overwrites the matrix."""
+    """Rows less rank."""
+    return _eliminate(matrix.T.copy(), np.empty(len(matrix), U64))
+
+
+@in_place
+def _eliminate(columns: Words, masks: Words) -> int:
+    """Works down one column of words at a time, which makes long loops of vector steps."""
     missing = 0
-    for r in range(len(matrix)):
-        pivot = matrix[r]
+    for row in range(len(masks)):
         word = 0
-        while word < len(pivot) and pivot[word] == 0:
+        while word < len(columns) and columns[word, row] == 0:
             word += 1
-        if word == len(pivot):
+        if word == len(columns):
             missing += 1
             continue
-        lowest = pivot[word] & (~pivot[word] + U64(1))
-        for below in range(r + 1, len(matrix)):
-            mask = U64(0) - U64(matrix[below, word] & lowest != 0)
-            for w in range(U64(word), U64(len(pivot))):
-                matrix[below, w] ^= pivot[w] & mask
+        pivot, below = columns[word, row], columns[word, row + 1 :]
+        lowest = pivot & (~pivot + U64(1))
+        for i in range(len(below)):
+            masks[i] = U64(0) - U64(below[i] & lowest != 0)
+        for later in range(word, len(columns)):
+            pivot, below = columns[later, row], columns[later, row + 1 :]
+            for i in range(len(below)):
+                below[i] ^= pivot & masks[i]
     return missing
 
 

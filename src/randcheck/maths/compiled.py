@@ -22,7 +22,7 @@ def in_place(function: Function) -> Function:
     """As `compiled`, for a loop that makes no array. Without reference counts it compiles sooner,
     which every fresh machine gains from. `min`, `max` and array methods are slow to compile too.
     """
-    jitted = _jitted(function, _nrt=False)
+    jitted = _jitted(function, _nrt=False, no_rewrites=True)
     # Before it loads a kernel, numba imports all that it could compile, SciPy's BLAS included.
     # That takes a fifth of a second, and a kernel that needs no runtime can do without.
     cache = getattr(jitted, "_cache", None)

@@ -65,10 +65,12 @@ def pearson_tails(counts: NDArray[Any], expected: ArrayLike) -> tuple[float, flo
     1937), which small cells inflate. Keep cells at `LEAST_EXPECTED` unless there are thousands.
     """
     cells = counts.size
-    means = np.broadcast_to(np.asarray(expected, dtype=float), counts.shape)
+    means = np.asarray(expected, dtype=float)
     statistic = float(np.sum((counts - means) ** 2 / means))
-    freedom, total = cells - 1, float(means.sum())
-    inverse, inverse_square = float(np.sum(1 / means)), float(np.sum(1 / means**2))
+    freedom, copies = cells - 1, cells // means.size  # one mean may stand for all
+    total, inverse, inverse_square = (
+        copies * float(np.sum(each)) for each in (means, 1 / means, 1 / means**2)
+    )
     variance = max(2 * freedom + inverse - (cells**2 + 2 * cells - 2) / total, 2 * freedom)
     third = 8 * freedom + 22 * inverse - (18 * cells**2 + 36 * cells - 32) / total
     third += inverse_square - (3 * cells + 22) * inverse / total + 2 * cells**3 / total**2

@@ -65,7 +65,7 @@ def test_spread_does_not_depend_on_where_blocks_are_cut():
 def test_radix_sort_agrees_with_numpy(bits):
     rows = sound(3000, 2**bits).reshape(3, -1)
     expected = np.sort(rows)
-    radix_sort(rows, np.empty_like(rows[0]), bits)
+    radix_sort(rows)
     assert np.array_equal(rows, expected)
 
 

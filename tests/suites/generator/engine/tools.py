@@ -6,7 +6,6 @@ from randcheck.harness import catalog, registry
 from randcheck.harness.contracts.generator import Generator, Stream
 from randcheck.harness.options.generator import GeneratorOptions
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.feeder import offer
 from randcheck.suites.generator.engine.tally import Setting
 
 # About the share of the default alpha that one test has at one checkpoint.
@@ -34,7 +33,8 @@ def gather(name, values, size=None, block=1 << 18, **stream_fields):
     setting = Setting(Generator(lambda _: stream, False), stream, GeneratorOptions(), len(values))
     tally = _test(name).gather(setting)
     for start in range(0, len(values), block):
-        offer(tally, Block(values[start : start + block], size, start))
+        if start > tally.rests_until and not tally.complete:
+            tally.admit(Block(values[start : start + block], size, start))
     return tally
 
 

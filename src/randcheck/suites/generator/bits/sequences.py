@@ -1,7 +1,4 @@
-"""The outputs end to end as one sequence of bits, in each order that a device may have used.
-
-NumPy alone does the work, 64 bits at a time, so that a fresh machine has nothing to compile.
-"""
+"""The outputs end to end as one sequence of bits, in each order that a device may have used."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,6 +9,8 @@ import numpy as np
 from randcheck.harness.contracts.generator import Stream
 from randcheck.harness.decorators import register_test
 from randcheck.maths.arrays import U64, Words
+from randcheck.maths.compiled import in_place
+from randcheck.maths.intrinsics import popcount
 from randcheck.suites.generator.engine.bits import pack
 from randcheck.suites.generator.engine.block import Block, exact_bits
 from randcheck.suites.generator.engine.tally import Head, Setting, Tally
@@ -43,13 +42,18 @@ class BitSequence(NamedTuple):
     def changes(self, lag: int) -> int:
         """How many of the `length - lag` pairs of bits that far apart differ."""
         skipped, shift = divmod(lag, 64)
-        later = self.words[skipped:]
-        differing = later >> U64(shift)
-        if shift:
-            differing[:-1] |= later[1:] << U64(64 - shift)
-        differing ^= self.words[: len(later)]
-        differing[-1] &= ~U64(0) >> U64(shift)
-        return count_ones(differing)
+        return _count_changes(self.words, self.words[skipped:], U64(shift))
+
+
+@in_place
+def _count_changes(earlier: Words, later: Words, shift: U64) -> int:
+    """Between the bits of `earlier` and those of `later` from `shift` on, as far as they go."""
+    following, last = later[1:], len(later) - 1
+    changes = popcount((later[last] >> shift ^ earlier[last]) << shift)
+    for i in range(len(following)):
+        moved = later[i] >> shift | following[i] << U64(1) << (U64(63) - shift)
+        changes += popcount(moved ^ earlier[i])
+    return changes
 
 
 def count_ones(words: Words) -> int:

@@ -11,10 +11,10 @@ class Additive(Tally):
     summed: tuple[str, ...] = ("counts",)
     working: tuple[str, ...] = ()  # large attributes that only `update` needs
 
-    def share(self, start: int, full: int, growth: float) -> float:
+    def rest(self, seen: float, full: int, growth: float) -> float:
         """Streams that are pooled divide the share of one stream as long as them all."""
         streams = self.setting.streams
-        return super().share(start * streams, full, growth) / streams
+        return super().rest(seen * streams, full, growth) / streams
 
     def __getstate__(self) -> dict[str, Any]:
         """What travels to be pooled. Whoever receives it gives it a setting."""

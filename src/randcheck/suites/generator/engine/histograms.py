@@ -72,7 +72,9 @@ def _finest_table(packing: Packing, counts: Counts) -> list[Comparison]:
     if (width, per) != (packing.width, packing.per):
         field = (1 << spare, 1 << width) if keep_low else (1 << width, 1 << spare)
         cube = counts.reshape(*field * per, -1)
-        counts = cube.sum(axis=(*range(0 if keep_low else 1, 2 * per, 2), 2 * per)).ravel()
+        for axis in (*range(0 if keep_low else 1, 2 * per, 2), 2 * per):
+            cube = cube.sum(axis, keepdims=True)  # several times quicker than all axes at once
+        counts = cube.ravel()
     shift = packing.shift + (0 if keep_low else spare)
     coarse = Packing(packing.bits, shift, width, per, packing.stride, packing.word)
 

@@ -35,15 +35,25 @@ class Packing:
     def key_bits(self) -> int:
         return self.width * self.per
 
-    def keys(self, block: Block, most: int | None = None) -> Words:
+    def keys(self, block: Block) -> Words:
         """The first word gives the highest bits."""
         words = block.words(self.bits)
         if self.stride > 1:
             start = block.start * block.values.itemsize // max(words.itemsize, 4)
             words = np.ascontiguousarray(words[-start % self.stride :: self.stride])
-        count = len(words) // self.per
-        keys = np.empty(count if most is None else min(count, most), U64)
-        _gather(words, U64(self.shift), U64(self.width), self.per, keys)
+        words = words[: len(words) // self.per * self.per]
+        shift, width, per = self.shift, self.width, self.per
+        while per % 2 == 0:
+            pairs = np.empty(len(words) // 2, U64)
+            _join_pairs(words, U64(shift), U64(width), pairs)
+            words, shift, width, per = pairs, 0, 2 * width, per // 2
+        if per == 1 < self.per:
+            return words.astype(U64, copy=False)
+        fields = words >> shift & (1 << width) - 1
+        keys = fields[::per].astype(U64)
+        for place in range(1, per):
+            keys <<= U64(width)
+            keys |= fields[place::per]
         return keys
 
     def __str__(self) -> str:
@@ -80,12 +90,8 @@ def packings(
 
 
 @in_place
-def _gather(words: Values, shift: U64, width: U64, per: int, keys: Words) -> None:
+def _join_pairs(words: Values, shift: U64, width: U64, pairs: Words) -> None:
     mask = ~U64(0) >> (U64(64) - width)
-    position = U64(0)
-    for i in range(len(keys)):
-        key = U64(0)
-        for _ in range(per):
-            key = (key << (width & U64(63))) | ((U64(words[position]) >> shift) & mask)
-            position += U64(1)
-        keys[i] = key
+    for i in range(len(pairs)):
+        first, second = U64(words[2 * i]) >> shift, U64(words[2 * i + 1]) >> shift
+        pairs[i] = (first & mask) << width | second & mask

@@ -9,8 +9,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from randcheck.maths.arrays import U64
-from randcheck.maths.compiled import compiled
+from randcheck.maths.arrays import U64, Words
+from randcheck.maths.compiled import in_place
 from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.engine.packing import Packing
 
@@ -71,7 +71,7 @@ def sort_rows(rows: Rows) -> None:
     if _numpy_sorts_quickly():
         rows.sort()
     else:
-        radix_sort(rows, np.empty_like(rows[0]), 8 * rows.itemsize)
+        radix_sort(rows)
 
 
 @cache
@@ -86,16 +86,20 @@ def _numpy_sorts_quickly() -> bool:
     return min(seconds) < _SLOW_SORT * len(keys)
 
 
-@compiled
-def radix_sort(rows: Rows, spare: Rows, bits: int) -> None:
-    # An even number of passes leaves each row where it began.
-    digit = 8 if bits == 32 else 11
+def radix_sort(rows: Rows) -> None:
+    bits = 8 * rows.itemsize
+    digit = 8 if bits == 32 else 11  # an even number of passes leaves each row where it began
+    _sort_by_digits(rows, np.empty_like(rows[0]), bits, digit, np.empty(1 << digit, U64))
+
+
+@in_place
+def _sort_by_digits(rows: Rows, spare: Rows, bits: int, digit: int, starts: Words) -> None:
     mask = U64((1 << digit) - 1)
-    starts = np.empty(1 << digit, U64)
     for row in range(len(rows)):
         source, target = rows[row], spare
         for shift in range(0, bits, digit):
-            starts[:] = 0
+            for value in range(len(starts)):
+                starts[value] = 0
             for key in source:
                 starts[(U64(key) >> U64(shift)) & mask] += U64(1)
             total = U64(0)

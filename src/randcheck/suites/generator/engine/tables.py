@@ -1,5 +1,6 @@
 """Tests of tables of counts."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -26,15 +27,14 @@ def table_comparisons(
     total, cells = int(counts.sum()), counts.size
     if cells < 2:
         return []
-    if chances is None:
-        chances = np.full(cells, 1 / cells)
-    expected = total * chances
+    shares = np.asarray(1 / cells if chances is None else chances)
+    expected, chances = total * shares, np.broadcast_to(shares, cells)
     statistic, closer, worse = nulls.pearson_tails(counts, expected)
     excess = (counts - expected) / np.sqrt(expected)
     extremes = [int(np.argmax(excess)), int(np.argmin(excess))]
     side, p_cell = multiplicity.least(nulls.binomial(counts[extremes], total, chances[extremes]))
     cell = extremes[side]
-    example = f"{name_cell(cell)} came {against(counts[cell], expected[cell])}"
+    example = f"{name_cell(cell)} came {against(counts[cell], total * chances[cell])}"
     fit = f"chi-square {statistic:,.0f} on {cells - 1:,} degrees of freedom"
     found = [
         Comparison(multiplicity.corrected(p_cell, cells / 2), f"among {subject}, {example}"),
@@ -56,10 +56,10 @@ def pooled_comparisons(
 ) -> list[Comparison]:
     """`table_comparisons` after pooling neighbours until each cell is large enough."""
     least = max(nulls.LEAST_EXPECTED / max(int(counts.sum()), 1), 1 / 512)
-    cumulative = np.concatenate([[0.0], np.cumsum(chances)])
+    cumulative = [0.0, *np.cumsum(chances).tolist()]
     starts = [0]
     while True:
-        following = int(np.searchsorted(cumulative, cumulative[starts[-1]] + least))
+        following = bisect_left(cumulative, cumulative[starts[-1]] + least)
         if following >= len(chances) or 1 - cumulative[following] < least:
             break
         starts.append(following)

@@ -1,5 +1,6 @@
 """What a generator's test keeps of the stream. A built-in's `gather` is a `Tally`."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -74,6 +75,7 @@ class Tally:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self.seen = 0
+        self.rests_until: float = -1  # it wants no block that starts here or before
         self.notes: list[str] = []  # for the report
 
     @classmethod
@@ -81,13 +83,19 @@ class Tally:
         """Whether its tests belong in a check of this stream. If not, they take no alpha."""
         return True
 
-    def wants(self, block: Block) -> bool:
-        return self.full is None or self.seen < self.share(block.start, self.full, self.growth)
+    def admit(self, block: Block) -> None:
+        """For a block that starts beyond `rests_until`."""
+        self.seen += len(block.values)
+        self.update(block)
+        if self.full is not None:
+            self.rests_until = self.rest(self.seen, self.full, self.growth)
 
-    def share(self, start: int, full: int, growth: float) -> float:
-        """The outputs that a costly tally may have seen when the stream is at `start`."""
-        allowed: float = full * max(1.0, start / max(full, 1)) ** growth
-        return allowed
+    def rest(self, seen: float, full: int, growth: float) -> float:
+        """How far the stream must get before a costly tally that has seen so much wants more."""
+        if seen < full:
+            return -1
+        position: float = full * (seen / full) ** (1 / growth) if growth else math.inf
+        return position
 
     @property
     def complete(self) -> bool:

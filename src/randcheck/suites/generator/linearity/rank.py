@@ -55,7 +55,7 @@ class Matrices:
     def add(self, packed: Words) -> None:
         words = self.side**2 // 64
         count = min(len(packed) // words, _MOST_A_BLOCK[self.side])
-        matrices = packed[: count * words].reshape(count, self.side, self.side // 64).copy()
+        matrices = packed[: count * words].reshape(count, self.side, self.side // 64)
         self.missing += sum(deficiency(matrix) for matrix in matrices)
         self.count += count
 

@@ -8,6 +8,7 @@ baby and giant steps; the blocks remembered thin out as in Brent's method (1980)
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,11 +71,12 @@ class CycleFinder:
             return
         if self.cycle and not self._still_holds(self.cycle, values):
             self.broken, self.cycle = self.broken or self.cycle, None
-        probed = _MOST_STRIDE + 2 * self._window
+        stride = self._stride(len(values))
+        probed = (self._widest_stride if self._gaps else _MOST_STRIDE) + 2 * self._window
         scanned = values
         if len(values) < probed:
             scanned = np.concatenate([self._previous[-probed:], values])
-        start, stride = self._end - len(scanned), self._stride(len(values))
+        start = self._end - len(scanned)
         lag = _scan(scanned, start, self._window, stride, probed, self._table, self._marks)
         if lag and (ended := self._ended_repeat(lag)):
             self.broken = self.broken or ended
@@ -201,7 +203,7 @@ def _scan(
 
 
 @in_place
-def _visit(table: Words, key: U64, window: Values, position: int, remember: bool) -> int:
+def _visit(table: Words, key: U64, window: Values, position: int, remember: bool) -> Any:
     """Where an equal window was last remembered; `position` if nowhere."""
     mask, check = U64(len(table) - 1), U64(0)
     for value in window:
@@ -209,7 +211,7 @@ def _visit(table: Words, key: U64, window: Values, position: int, remember: bool
     slot = _mix(key) & mask
     while table[slot, 2] and (table[slot, 0] != key or table[slot, 1] != check):
         slot = (slot + U64(1)) & mask
-    earlier = int(np.int64(table[slot, 2])) - 1 if table[slot, 2] else position
+    earlier = np.int64(table[slot, 2]) - 1 if table[slot, 2] else position
     if remember:
         table[slot, 0], table[slot, 1], table[slot, 2] = key, check, position + 1
     return earlier

@@ -76,7 +76,10 @@ def _pairs_giving(values: Words, n: int, positions: Indices, sign: int) -> Indic
     possible = np.flatnonzero(earlier <= values[n] if sign > 0 else earlier >= values[n])
     partner = partner[possible]
     starts = np.searchsorted(earlier, np.maximum(partner, U64(1)) - U64(1), "left")
-    counts = np.searchsorted(earlier, np.maximum(partner, partner + U64(1)), "right") - starts
+    highest = np.maximum(partner, partner + U64(1))
+    met = earlier.take(starts, mode="clip") <= highest
+    possible, starts = possible[met], starts[met]
+    counts = np.searchsorted(earlier, highest[met], "right") - starts
     if counts.sum() > 8 * _MOST_CANDIDATES:  # a few values fill the stream
         return np.empty((2, 0), np.int64)
     within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -75,11 +75,11 @@ class Weights(Additive):
         self.units = dict.fromkeys(sizes, 0)
 
     def update(self, block: Block) -> None:
-        due = self.share(block.start, *_FINE_SHARE) * self.setting.bits
         for bits in _FINE:
-            if self.units[bits] * bits * (bits // 8) ** 2 < due:
-                ones = np.bitwise_count(block.packed.view(f"u{bits // 8}"))
-                self._add(bits, ones.astype(np.int16) * 2 - bits)
+            cost = self.units[bits] * bits * (bits // 8) ** 2 / self.setting.bits
+            if block.start > self.rest(cost, *_FINE_SHARE):
+                ones = np.bitwise_count(block.packed.view(f"u{bits // 8}")).view(np.int8)
+                self._add(bits, (ones + ones - bits).astype(np.int16))
         words = block.packed.view(np.uint32) if self.narrow else block.words(self.bits)
         excesses = np.empty(len(words), np.int16)
         weigh(words, self.bits, excesses)

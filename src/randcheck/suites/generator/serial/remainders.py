@@ -20,11 +20,12 @@ from randcheck.maths.phasors import resultant_tail
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.histograms import count_into
+from randcheck.suites.generator.engine.histograms import count_narrowly
 from randcheck.suites.generator.engine.tally import Setting
 
 LENGTH = 10
 _LEAST_TUPLES = 1 << 12
+_CHUNK = 1 << 16  # tuples whose keys are worked out together, within the cache
 _NOUNS = {8: "bytes", 16: "16-bit words"}
 _ROOTS = np.exp(2j * np.pi / 3 * np.outer(range(3), range(3)))
 
@@ -59,8 +60,9 @@ class Remainders(Additive):
     def update(self, block: Block) -> None:
         for bits, counts in self.counts.items():
             words = block.packed.view(f"u{bits // 8}")
-            if len(words) >= LENGTH:
-                count_into(tuple_keys(words), counts)
+            if starts := range(0, len(words) - LENGTH + 1, _CHUNK):
+                keys = [tuple_keys(words[start : start + _CHUNK + LENGTH - 1]) for start in starts]
+                count_narrowly(np.concatenate(keys), counts)
 
 
 def _comparisons(tally: Remainders) -> Iterator[Comparison]:

@@ -47,6 +47,16 @@ def count_matches(earlier: Values, later: Values) -> tuple[int, int, int]:
     return total, longest, end
 
 
+@in_place
+def any_matches(values: Values) -> bool:
+    """At lag 1 or 2. One pass clears both, where outputs are so wide that a match is rare."""
+    found: bool = values[0] == values[1]
+    next_, later = values[1:], values[2:]
+    for i in range(len(later)):
+        found |= (later[i] == next_[i]) | (later[i] == values[i])
+    return found
+
+
 @dataclass
 class Matches:
     noun: str
@@ -57,9 +67,9 @@ class Matches:
     longest: int = 0
     near: int = 0  # the output at which the longest run ends
 
-    def add(self, values: Values, block: Block) -> None:
+    def add(self, values: Values, block: Block, has_any: bool = True) -> None:
         later = values[self.lag :]
-        equal, longest, end = count_matches(values, later)
+        equal, longest, end = count_matches(values, later) if has_any else (0, 0, 0)
         self.compared += len(later)
         self.equal += equal
         if longest > self.longest:
@@ -105,8 +115,9 @@ class Neighbours(Additive):
         self.halfwords = Matches("16-bit values", 1 << 16, 1)
 
     def update(self, block: Block) -> None:
+        has_any = len(block.values) < 2 or any_matches(block.values)
         for matches in self.outputs:
-            matches.add(block.values, block)
+            matches.add(block.values, block, has_any)
         self.halfwords.add(block.packed.view(np.uint16), block)
 
 

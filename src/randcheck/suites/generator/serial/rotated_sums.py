@@ -46,20 +46,23 @@ SEARCHES = (
 
 
 @in_place
-def least_even_pair(newest: Words, terms: Words, near: int) -> tuple[int, int, int]:
-    """The a < b, with a < near, at which newest ^ terms[a] ^ terms[b] is least often half ones.
-
-    Its excess of ones comes first.
-    """
-    best = 0, 0, 1
-    for a in range(near):
-        one = terms[a]
+def least_even_pair(near: Words, terms: Words) -> tuple[int, int, int]:
+    """The a < b at which near[a] ^ terms[b] is least often half ones. Its excess comes first."""
+    best, last = (0, 0, 1), len(near) - 1
+    for a in range(0, len(near), 4):  # four rows at once, so that the terms are fetched less often
+        row0, row1 = near[a], near[a + 1 if a + 1 < last else last]
+        row2, row3 = near[a + 2 if a + 2 < last else last], near[a + 3 if a + 3 < last else last]
         for b in range(a + 1, len(terms)):
-            other, excess = terms[b], -32 * len(newest)
-            for i in range(len(newest)):
-                excess += popcount(newest[i] ^ one[i] ^ other[i])
-            if excess**2 > best[0] ** 2:
-                best = excess, a, b
+            other = terms[b]
+            excess0 = excess1 = excess2 = excess3 = -32 * len(other)
+            for i in range(len(other)):
+                excess0 += popcount(row0[i] ^ other[i])
+                excess1 += popcount(row1[i] ^ other[i])
+                excess2 += popcount(row2[i] ^ other[i])
+                excess3 += popcount(row3[i] ^ other[i])
+            for k, excess in enumerate((excess0, excess1, excess2, excess3)):
+                if excess * excess > best[0] * best[0] and a + k < b and a + k <= last:
+                    best = excess, a + k, b
     return best
 
 
@@ -78,12 +81,12 @@ def closest(words: Values, search: Search) -> tuple[list[int], int, int]:
     lags, coded = search.far // width, (words ^ words << 1).astype(words.dtype)
     newest, terms = coded[lags:].view(U64), _terms(coded, lags)
     if search.terms == 2:
-        excess, *best = least_even_pair(newest, terms, search.near)
+        excess, *best = least_even_pair(terms[: search.near] ^ newest, terms)
     else:
         found = []
         for first in range(search.far - 2):
             later = terms[first + 1 :]
-            excess, a, b = least_even_pair(newest ^ terms[first], later, len(later))
+            excess, a, b = least_even_pair(later ^ (newest ^ terms[first]), later)
             found.append((excess, first, first + 1 + a, first + 1 + b))
         excess, *best = max(found, key=lambda relation: abs(relation[0]))
     relations = comb(search.far, search.terms) - comb(search.far - search.near, search.terms)

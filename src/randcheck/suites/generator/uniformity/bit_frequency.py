@@ -5,7 +5,7 @@ Detects biased bits, and bits that stick for a while. The counts are binomial, e
 
 import math
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,22 +23,30 @@ from randcheck.suites.generator.engine.deficits import binomial_deficit
 from randcheck.suites.generator.engine.figures import error_axis, error_bars
 from randcheck.suites.generator.engine.tally import Setting
 
-STRETCH = 224  # words; a multiple of the vector loop's length whose counts fit in a byte
+_ROWS, _COLUMNS = 14, 16  # a column's counts fit in 4 bits, and a row is a few vectors
+STRETCH = _ROWS * _COLUMNS  # words, whose counts fit in a byte
+_EVERY_FOURTH_BIT, _LOW_NIBBLES = U64(0x1111111111111111), U64(0x0F0F0F0F0F0F0F0F)
+
+Bytes = NDArray[np.uint8]
 
 
 @in_place
 def count_bits(words: Words, lanes: Words) -> None:
-    """For each stretch and each place in a byte, eight byte-wide counters of ones."""
-    for lane in range(lanes.size):
-        start, offset = lane // 8 * STRETCH, U64(lane % 8)
-        stretch, total = words[start : start + STRETCH], U64(0)
-        for i in range(len(stretch)):
-            total += (stretch[i] >> offset) & U64(0x0101010101010101)
-        lanes[lane] = total
+    """For each whole stretch and each place in a byte, eight byte-wide counters of ones."""
+    for stretch in range(len(words) // STRETCH):
+        for place in range(4):
+            low = high = U64(0)
+            for column in range(STRETCH * stretch, STRETCH * stretch + _COLUMNS):
+                nibbles = U64(0)
+                for row in range(_ROWS):
+                    nibbles += words[U64(column + _COLUMNS * row)] >> U64(place) & _EVERY_FOURTH_BIT
+                low += nibbles & _LOW_NIBBLES
+                high += nibbles >> U64(4) & _LOW_NIBBLES
+            lanes[stretch, place], lanes[stretch, place + 4] = low, high
 
 
 @in_place
-def fold(counts: NDArray[np.uint8], whole: int, ones: Counts, least: Counts, most: Counts) -> None:
+def fold(counts: Bytes, whole: int, ones: Counts, least: Bytes, most: Bytes) -> None:
     """Add each bit's ones, and track their extremes. Only `whole` stretches can have too few."""
     for stretch in range(len(counts)):
         row = counts[stretch]
@@ -56,25 +64,28 @@ class BitCounts(Additive):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        self.ones, self.most = np.zeros(64, np.int64), np.zeros(64, np.int64)
-        self.least = np.full(64, STRETCH, np.int64)
+        self.ones = np.zeros(64, np.int64)
+        self.least, self.most = np.full(64, STRETCH, np.uint8), np.zeros(64, np.uint8)
         self.words = self.stretches = 0
 
     def update(self, block: Block) -> None:
         words = block.words(64) if self.setting.bits <= 32 else block.words(self.setting.bits)
-        lanes = np.empty(8 * math.ceil(len(words) / STRETCH), U64)
+        whole, rest = divmod(len(words), STRETCH)
+        lanes, padded = np.empty((whole + 1, 8), U64), np.zeros(STRETCH, U64)
+        padded[:rest] = words[whole * STRETCH :]
         count_bits(words, lanes)
-        counts = lanes.view(np.uint8).reshape(-1, 64)  # bit k of byte b has the index 8 k + b
-        fold(counts, len(words) // STRETCH, self.ones, self.least, self.most)
+        count_bits(padded, lanes[whole:])
+        # Bit k of byte b has the index 8 k + b.
+        fold(lanes.view(np.uint8), whole, self.ones, self.least, self.most)
         self.words += len(words)
-        self.stretches += len(words) // STRETCH
+        self.stretches += whole
 
     def absorb(self, other: Self) -> None:
         super().absorb(other)
         self.least = np.minimum(self.least, other.least)
         self.most = np.maximum(self.most, other.most)
 
-    def by_bit(self, counts: Counts, bits: int) -> Counts:
+    def by_bit(self, counts: NDArray[Any], bits: int) -> NDArray[Any]:
         """One row for each output in a 64-bit word."""
         return counts.reshape(8, 8).T.reshape(2 if bits <= 32 else 1, -1)[:, :bits]
 

@@ -28,7 +28,7 @@ from randcheck.suites.generator.engine.tally import Setting
 CELLS = 1 << 20
 _LEAST_WORDS = 16 * 8 * CELLS
 _MOST_CHOSEN, _BATCH = 6, 1 << 20
-_ENDS = ("lowest", "top")
+_ENDS = {"lowest": 0, "top": 8}  # the shift of each
 
 
 @in_place
@@ -47,10 +47,13 @@ def choose(words: NDArray[U32], chosen: NDArray[U32]) -> U64:
     return found
 
 
-def cells(chosen: NDArray[U32]) -> Iterator[NDArray[Any]]:
-    """By the other 20 of the lowest 24 bits, and then of the top 24."""
-    yield (chosen & 0xFFF) | (chosen >> 4 & 0xFF000)
-    yield (chosen >> 8 & 0xF) | (chosen >> 12 & 0xFFFF0)
+@in_place
+def find_cells(chosen: NDArray[U32], shift: U32, cells: NDArray[U32]) -> None:
+    """By the other 20 of the 24 bits at `shift`."""
+    below = U32(U32(0xFFF) >> shift)
+    for i in range(len(chosen)):
+        field = U32(chosen[i] >> shift)
+        cells[i] = field & below | field >> U32(4) & U32(CELLS - 1) & ~below
 
 
 class WideCounts(Additive):
@@ -75,8 +78,10 @@ class WideCounts(Additive):
     def settle(self) -> None:
         if not self.filled:
             return
-        for keys, counts in zip(cells(self.waiting[: self.filled]), self.counts, strict=True):
-            count_narrowly(keys, counts)
+        cells = np.empty(self.filled, U32)
+        for shift, counts in zip(_ENDS.values(), self.counts, strict=True):
+            find_cells(self.waiting[: self.filled], U32(shift), cells)
+            count_narrowly(cells, counts)
         self.filled = 0
 
     def __getstate__(self) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from randcheck.harness import registry
 from randcheck.harness.errors import WorkerLost
 from randcheck.harness.examination import Examination, PartWork
@@ -21,7 +23,8 @@ from randcheck.harness.running.isolation import nature
 from randcheck.harness.running.job import Job, Resources, open_subject
 from randcheck.harness.running.resuming import PartStore
 from randcheck.harness.running.workers import child
-from randcheck.harness.running.workers.pools import open_pool
+from randcheck.harness.running.workers.pools import LocalPool, open_pool
+from randcheck.harness.running.workers.starting import can_fork
 from randcheck.harness.running.workers.tasks import Pool, Unshippable, pack, unpack
 
 # Threads wait for the interpreter's lock, which soon costs more than starting processes does.
@@ -70,19 +73,8 @@ class Parts:
     def _results(
         self, work: PartWork, todo: list[int], stack: ExitStack
     ) -> Generator[bytes, None, None]:
-        job, cores = self._job, self._resources.cores
-        scheduler = None if nature(job) == "native" else self._resources.scheduler
-        slots = min(cores, len(todo))
-        # A user's generator may keep its state in a global, so it never runs on two threads.
-        is_ours = nature(job) == "built-in" and not registry.own_plugins(job.kind)
-        call: Callable[[int], bytes] | None = None
-        is_short = self._size <= _LONGEST_ON_A_THREAD
-        if not scheduler and is_ours and is_short and 1 < slots <= _MOST_THREADS:
-            call = partial(self._here, work, cores // slots)
-        elif (scheduler or slots > 1) and nature(job) != "local":
-            pool = open_pool(cores, scheduler)
-            slots, call = pool.slots, partial(self._away, work, pool)
-            stack.callback(pool.close)
+        cores = self._resources.cores
+        call, slots = self._sharing(work, min(cores, len(todo)), stack)
         finished = 0
         with suppress(Unshippable):
             for data in self._concurrently(call, slots, todo) if call else ():
@@ -90,6 +82,28 @@ class Parts:
                 yield data
         for part in todo[finished:]:
             yield self._here(work, cores, part, self._report)
+
+    def _sharing(
+        self, work: PartWork, slots: int, stack: ExitStack
+    ) -> tuple[Callable[[int], bytes] | None, int]:
+        """What does one part beside others, if anything can, and how many at once."""
+        job, cores = self._job, self._resources.cores
+        scheduler = None if nature(job) == "native" else self._resources.scheduler
+        if nature(job) == "local" or not (scheduler or slots > 1):
+            return None, 1
+        # A user's generator may keep its state in a global, which no thread or fork may share.
+        is_ours = nature(job) == "built-in" and not registry.own_plugins(job.kind)
+        pool: Pool
+        if scheduler or not is_ours:
+            pool = open_pool(cores, scheduler)
+        elif can_fork() and not job.timeout:  # a fork would inherit the clock
+            pool = LocalPool(slots, forked=True)
+        elif self._size <= _LONGEST_ON_A_THREAD and slots <= _MOST_THREADS:
+            return partial(self._here, work, cores // slots), slots
+        else:
+            pool = LocalPool(slots)
+        stack.callback(pool.close)
+        return partial(self._away, work, pool), pool.slots
 
     def _concurrently(
         self, call: Callable[[int], bytes], slots: int, todo: list[int]
@@ -150,11 +164,24 @@ def _work_elsewhere(job: Job, work: PartWork, part: int) -> bytes:
 
 
 def _encode(result: Any) -> bytes:
-    return zlib.compress(pickle.dumps(result, protocol=4), level=1)
+    data = io.BytesIO()
+    _NarrowingPickler(data, protocol=4).dump(result)
+    return zlib.compress(data.getbuffer(), level=0)  # for its checksum
 
 
 def _decode(data: bytes) -> Any:
     return _DataUnpickler(io.BytesIO(zlib.decompress(data))).load()
+
+
+class _NarrowingPickler(pickle.Pickler):
+    """Tables of counts fit in a byte or two a cell, and are far quicker to narrow than to zip."""
+
+    def reducer_override(self, item: object) -> Any:
+        if isinstance(item, np.ndarray) and item.size and item.dtype.kind in "iu":
+            narrow = np.result_type(*map(np.min_scalar_type, (item.min(), item.max())))
+            if narrow.itemsize < item.itemsize:
+                return np.asarray, (item.astype(narrow), item.dtype)
+        return NotImplemented
 
 
 class _DataUnpickler(pickle.Unpickler):
@@ -164,6 +191,7 @@ class _DataUnpickler(pickle.Unpickler):
     _OTHERS = frozenset(
         {
             ("collections", "Counter"),
+            ("numpy", "asarray"),
             ("numpy", "dtype"),
             ("numpy", "ndarray"),
             ("numpy._core.multiarray", "_reconstruct"),

@@ -10,6 +10,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 from contextlib import suppress
 from functools import partial
 from typing import IO, Any
@@ -26,7 +27,10 @@ from randcheck.harness.running.workers.tasks import Task
 # Only there is a fork safe after NumPy has loaded. Elsewhere a worker takes one pristine task.
 FORKS = sys.platform == "linux"
 
+_PROGRESS_SECONDS = 0.1
+
 _answers: IO[bytes]
+_progress_due = 0.0
 _sending = threading.RLock()
 
 
@@ -47,7 +51,11 @@ def serve(lifeline: int) -> None:
 
 
 def report_progress(name: str, done: int, total: int) -> None:
-    _send("progress", (done, total))
+    """Not for every block, since each message wakes two threads of the other process."""
+    global _progress_due
+    if done >= total or time.monotonic() >= _progress_due:
+        _progress_due = time.monotonic() + _PROGRESS_SECONDS
+        _send("progress", (done, total))
 
 
 def _send(topic: str, content: Any) -> None:
@@ -63,7 +71,7 @@ def _prepare(task: Task) -> None:
     catalog.load(task.kind)
     for name in task.preload:
         importlib.import_module(name)
-    if task.kind == "generator":  # the kind whose tests are compiled
+    if task.pristine and task.kind == "generator":  # or each fork would, for its compiled tests
         warm_up()
 
 

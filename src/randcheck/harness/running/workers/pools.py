@@ -8,9 +8,9 @@ from randcheck.harness.running.workers.tasks import Answer, Pool, Task
 
 
 class LocalPool:
-    def __init__(self, slots: int) -> None:
+    def __init__(self, slots: int, forked: bool = False) -> None:
         self.slots = slots
-        self._workers = Workers()
+        self._workers = Workers(slots if forked else 0)
         self._threads = ThreadPoolExecutor(slots)
 
     def submit(

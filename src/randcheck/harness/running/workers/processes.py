@@ -9,8 +9,6 @@ import os
 import pickle
 import queue
 import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -20,14 +18,10 @@ from typing import Any
 from randcheck.harness.errors import WorkerLost, describe_exit
 from randcheck.harness.examination import Progress
 from randcheck.harness.running.timeouts import overdue
+from randcheck.harness.running.workers import starting
 from randcheck.harness.running.workers.child import FORKS
 from randcheck.harness.running.workers.tasks import Task
 
-# Starts from nothing, so that the user's script is not run again and needs no `__main__` guard.
-_START = (
-    "import sys; lifeline, *sys.path = sys.argv[1:]; del sys.argv[1:]; "
-    "from randcheck.harness.running.workers.child import serve; serve(int(lifeline))"
-)
 _POSIX = os.name == "posix"
 _GRACE = 2.0  # seconds for a subject to hand over what it has found
 _START_UP = 120.0  # seconds for imports, before a subject's own clock runs
@@ -41,16 +35,8 @@ class Abandoned(KeyboardInterrupt):
 class Worker:
     """Leads its own process group, so that whatever a subject starts ends with it."""
 
-    def __init__(self) -> None:
-        held, self._lifeline = os.pipe()
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, str(held), *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            pass_fds=[held] if _POSIX else [],
-            start_new_session=True,
-        )
-        os.close(held)
+    def __init__(self, started: starting.Started) -> None:
+        self._process, self._lifeline = started
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -123,8 +109,10 @@ class Worker:
 class Workers:
     """Starts workers as calls need them, and keeps them for the next. Threads may share it."""
 
-    def __init__(self) -> None:
-        self._idle: list[Worker] = []
+    def __init__(self, forks: int = 0) -> None:
+        """So many are forked at once: all before any is listened to, as that takes a thread."""
+        started = [starting.fork() for _ in range(forks)]
+        self._idle = [Worker(each) for each in started]
         self._lock = threading.Lock()
         self._stopped = threading.Event()
 
@@ -163,4 +151,4 @@ class Workers:
                 if worker.alive:
                     return worker
                 worker.close()
-        return Worker()
+        return Worker(starting.spawn())

@@ -62,22 +62,26 @@ def streams_of(tests: list[Test], setting: Setting) -> dict[Test, range]:
     """The streams that each test reads.
 
     Evidence that does not add up comes mostly from a stream's start, at a cost that more streams
-    would only multiply. So it is gathered about once for each `standard` amount, in turns.
+    would only multiply. So it is gathered about once for each `standard` amount, and dealt
+    out so that the streams take about equally long.
     """
     count, length = setting.streams, setting.planned * setting.stream.output_bytes
     every = min(math.ceil(PROFILE_BYTES["standard"] / length), count)
     single = [test for test in tests if not is_additive(test)]
     gathers: list[type[Tally]] = list(dict.fromkeys(test.gather or Head for test in single))
     ruled = {test.gather for test in single if not test.weight}  # these speak of the seed's stream
+    loads, turns = [0.0] * count, {}
+    for gather in sorted(gathers, key=lambda g: (g.once or g not in ruled, -g.cost)):
+        step = count if gather.once else every
+        choices = range(step if gather.once or gather not in ruled else 1)
+        turns[gather] = range(min(choices, key=loads.__getitem__), count, step)
+        loads[turns[gather].start] += gather.cost
 
     def streams(test: Test) -> range:
         gather = test.gather or Head
         if is_additive(test) or not registry.is_built_in(test) or gather.checks_range:
             return range(count)
-        turn = gathers.index(gather)
-        if gather.once:
-            return range(turn % count, count, count)
-        return range(0 if gather in ruled else turn % every, count, every)
+        return turns[gather]
 
     return {test: streams(test) for test in tests}
 

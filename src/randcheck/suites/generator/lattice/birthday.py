@@ -92,6 +92,8 @@ class Narrow(Spacings):
 class Wide(Spacings):
     """A few large samples, which resolve lattices of up to about 2^64 points."""
 
+    cost = 8
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting, packings(setting, 64, _WIDE))
 

@@ -38,6 +38,8 @@ _MOST_IN_DIGITS = 10**15
 class RecurrenceTally(Tally):
     """The first outputs, and a watch for cycles over all of them where the period is unproved."""
 
+    cost = 5
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.declared = setting.stream.structure

@@ -25,7 +25,7 @@ class UnequalRangesError(Exception):
 class Seeds(Declared):
     """Each stream is read to its end before the next is opened, as they may share a state."""
 
-    once = True
+    once, cost = True, 50
     across_streams = False
 
     def take(self, streams: Iterable[Stream], count: int) -> Values:

@@ -76,7 +76,7 @@ def strongest_lag(bits: Bits, circle: Circle) -> tuple[int, float]:
 class Planes(Tally):
     """The first bits of each plane, which are judged on ever larger circles."""
 
-    across_streams = False
+    across_streams, cost = False, 8
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -129,6 +129,7 @@ def _name_gaps(starts: NDArray[np.int64], cell: int) -> str:
 
 class HalfwordGaps(Tally):
     full, growth = 1 << 23, 0.25
+    cost = 4
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -54,6 +54,8 @@ def collide(rows: Rows, key_bits: int) -> Collided:
 
 
 class Collisions(Tally):
+    cost = 2
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         tuples = packings(setting, 32, [("top", 2), ("top", 4), ("top", 8), ("low", 4)])

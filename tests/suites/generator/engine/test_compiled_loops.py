@@ -1,5 +1,7 @@
 """The battery's shared compiled loops against slow, obvious twins."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,7 +37,8 @@ def test_keys_join_fields_of_every_stride_th_word(values, field, stride, start):
         for i in range(len(taken) // per)
     ]
     block = Block(np.array(values, np.uint64), 2**64, start)
-    assert Packing(64, shift, width, per, stride).keys(block).tolist() == expected
+    packing = Packing(64, shift, width, per, stride)
+    assert packing.keys(packing.words(block)).tolist() == expected
 
 
 @given(st.integers(3, 2**64 - 1), st.data())
@@ -77,6 +80,16 @@ def test_samples_use_each_key_once_however_blocks_are_cut(lengths):
         samples.add(Block(part, 2**32))
     used = [key for summary in samples.summaries() for key in summary]
     assert used == values[: len(values) // 300 * 300].tolist()
+
+
+@given(st.lists(st.integers(1, 90), min_size=1, max_size=80))
+def test_samples_with_a_stride_use_each_of_its_words_once(lengths):
+    values = sound(sum(lengths) + 900)
+    samples = Samples(Packing(32, 0, 32, 1, 3), 300, lambda rows, bits: rows.ravel().tolist())
+    for start, end in pairwise([0, *accumulate(lengths), len(values)]):
+        samples.add(Block(values[start:end], 2**32, start))
+    used = [key for summary in samples.summaries() for key in summary]
+    assert used == values[::3][: len(values[::3]) // 300 * 300].tolist()
 
 
 def test_resultant_bound_is_above_simulated_walks():

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.serial import bit_pairs, gaps, hamming, repeats, replays, runs
 from randcheck.suites.generator.serial.autocorrelation import SEGMENT
 from tests.suites.generator.engine.tools import fault, gather, sound
@@ -109,9 +110,20 @@ def test_weight_contrasts_agree_with_direct_products():
     values = sound(500)
     excess = np.array([2 * v.bit_count() - 32 for v in values.tolist()])
     signs = np.concatenate([np.ones(13), np.where(excess < 0, -1, 1)])
-    contrasts = hamming.walsh_hadamard(gather("hamming_weights", values).sums[32])
+    tally = gather("hamming_weights", values)
+    tally.settle()
+    contrasts = hamming.walsh_hadamard(tally.sums[32])
     assert contrasts[0] == excess.sum()
     assert contrasts[0b101] == (excess * signs[12:-1] * signs[10:-3]).sum()
+
+
+def test_sums_of_weights_are_exact_beyond_32_bits():
+    ones = np.full(1 << 17, 2**64 - 1, np.uint64)
+    tally = gather("hamming_weights", ones)
+    for _ in range(299):
+        tally.update(Block(ones, 2**64))
+    tally.settle()
+    assert tally.sums[64][0] == 300 * 64 * len(ones) > 2**31
 
 
 def test_weights_that_follow_two_earlier_ones_fail():
@@ -129,6 +141,13 @@ def test_matches_agree_with_groupby(stretches):
     lengths = [len(list(group)) for _, group in itertools.groupby(values.tolist())]
     total, longest, _ = repeats.count_matches(values, values[1:])
     assert (total, longest) == (len(values) - len(lengths), max(lengths) - 1)
+
+
+@given(st.lists(st.integers(0, 40), min_size=2, max_size=12), st.integers(0, 200))
+def test_a_match_at_either_lag_is_never_missed(small, before):
+    values = np.array([*range(100, 100 + before), *small], np.uint32)
+    expected = any((values[lag:] == values[:-lag]).any() for lag in (1, 2))
+    assert repeats.any_matches(values) == expected
 
 
 def test_a_rare_repeated_word_and_a_stuck_run_are_named():

@@ -52,7 +52,7 @@ class Histograms(Additive):
 
     def update(self, block: Block) -> None:
         for packing, counts in self.tables.items():
-            count_into(packing.keys(block).astype(np.uint16), counts)
+            count_into(packing.keys(packing.words(block)).astype(np.uint16), counts)
 
     def comparisons(self) -> Iterator[Comparison]:
         for packing, counts in self.tables.items():

@@ -35,12 +35,15 @@ class Packing:
     def key_bits(self) -> int:
         return self.width * self.per
 
-    def keys(self, block: Block) -> Words:
-        """The first word gives the highest bits."""
+    def words(self, block: Block) -> Values:
         words = block.words(self.bits)
-        if self.stride > 1:
-            start = block.start * block.values.itemsize // max(words.itemsize, 4)
-            words = np.ascontiguousarray(words[-start % self.stride :: self.stride])
+        if self.stride == 1:
+            return words
+        start = block.start * block.values.itemsize // max(words.itemsize, 4)
+        return words[-start % self.stride :: self.stride].copy()
+
+    def keys(self, words: Values) -> Words:
+        """The first word gives the highest bits."""
         words = words[: len(words) // self.per * self.per]
         shift, width, per = self.shift, self.width, self.per
         while per % 2 == 0:

@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from randcheck.harness.contracts.generator import Values
 from randcheck.maths.arrays import U64, Words
 from randcheck.maths.compiled import in_place
 from randcheck.suites.generator.engine.block import Block
@@ -18,6 +19,8 @@ Rows = NDArray[np.unsignedinteger[Any]]
 Summary = TypeVar("Summary")
 
 _LEAST_SAMPLE = 256
+_MOST_WAITING = 32  # blocks; with a stride, each gives too few words to be packed alone
+_ROUND = 1 << 28  # outputs; round k > 1 of large samples begins after k^2 times as many
 _SLOW_SORT = 20e-9  # seconds a key, about what the radix sort takes
 
 
@@ -32,19 +35,31 @@ class Samples(Generic[Summary]):
         self._held: Rows = np.empty(size, np.uint32 if packing.key_bits <= 32 else U64)
         self._filled = 0
         self._summaries: list[Summary] = []
+        self._waiting: list[Values] = []
+
+    @property
+    def done(self) -> int:
+        return len(self._summaries)
 
     def add(self, block: Block, quota: float = math.inf) -> None:
         """Begin no sample once `quota` are done."""
-        if len(self._summaries) >= quota:
+        if self.done >= quota:
             return
-        keys, size = self.packing.keys(block), len(self._held)
+        self._waiting.append(self.packing.words(block))
+        if self.packing.stride == 1 or len(self._waiting) >= _MOST_WAITING:
+            self._pack(quota)
+
+    def _pack(self, quota: float = math.inf) -> None:
+        parts, self._waiting = self._waiting, []
+        words = np.concatenate(parts) if len(parts) > 1 else parts[0]
+        keys, size = self.packing.keys(words), len(self._held)
         topping = keys[: size - self._filled]
         self._held[self._filled : self._filled + len(topping)] = topping
         self._filled += len(topping)
         if self._filled < size:
             return
         self._finish(self._held[None])
-        if len(self._summaries) >= quota:  # untouched pages take no memory until the next sample
+        if self.done >= quota:  # untouched pages take no memory until the next sample
             self._held = np.empty_like(self._held)
         rest = keys[len(topping) :].astype(self._held.dtype)
         whole, self._filled = divmod(len(rest), size)
@@ -57,14 +72,23 @@ class Samples(Generic[Summary]):
 
     def summaries(self) -> list[Summary]:
         """Those of whole samples; until there is one, that of the part gathered so far."""
+        if self._waiting:
+            self._pack()
         if self._summaries or self._filled < _LEAST_SAMPLE:
             return self._summaries
         return [self._summarise(self._held[None, : self._filled].copy(), self.packing.key_bits)]
 
 
-def large_samples_by(block: Block) -> int:
-    """The quota of samples of a million keys or so: one, and more as the stream grows long."""
-    return max(1, int(math.sqrt(block.start / 2**28)))
+def add_to_large(all_samples: Sequence[Samples[Any]], block: Block, at_a_time: int = 1) -> float:
+    """Samples that take millions of outputs are begun once, and again as the stream grows long.
+
+    Gives the position up to which none of them wants more.
+    """
+    rounds = max(1, math.isqrt(block.start // _ROUND))
+    for samples in all_samples:
+        samples.add(block, at_a_time * rounds)
+    is_done = all(samples.done >= at_a_time * rounds for samples in all_samples)
+    return _ROUND * (rounds + 1) ** 2 - 1 if is_done else -1
 
 
 def sort_rows(rows: Rows) -> None:

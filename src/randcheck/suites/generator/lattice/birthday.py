@@ -16,7 +16,7 @@ from randcheck.maths import nulls
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.engine.packing import End, Packing, packings
-from randcheck.suites.generator.engine.samples import Rows, Samples, large_samples_by, sort_rows
+from randcheck.suites.generator.engine.samples import Rows, Samples, add_to_large, sort_rows
 from randcheck.suites.generator.engine.tally import Setting, Tally
 
 _MARGIN = 0.002  # of the mean, for the terms left out
@@ -102,8 +102,7 @@ class Wide(Spacings):
         return min(super().sample_size(packing), most)
 
     def update(self, block: Block) -> None:
-        for samples in self.samples:
-            samples.add(block, large_samples_by(block))
+        self.rests_until = add_to_large(self.samples, block)
 
 
 class Decimated(Spacings):
@@ -114,8 +113,7 @@ class Decimated(Spacings):
         super().__init__(setting, near + packings(setting, 32, [("low", 8)], stride=4096))
 
     def update(self, block: Block) -> None:
-        for samples in self.samples:
-            samples.add(block, 32 * large_samples_by(block))
+        self.rests_until = add_to_large(self.samples, block, at_a_time=32)
 
 
 def _register(name: str, gather: type[Spacings], points: str) -> Callable[[Any], Any]:

@@ -35,7 +35,7 @@ class Circle(NamedTuple):
 
 
 CIRCLES = (Circle(125, 243, 0), Circle(625, 729, 16 << 20), Circle(3125, 2673, 256 << 20))
-_STRIP = 128  # rows or columns that are transformed together
+_STRIP = 32  # rows or columns that are transformed together
 
 
 def circular_sums(bits: Bits, circle: Circle) -> NDArray[np.float32]:
@@ -44,11 +44,11 @@ def circular_sums(bits: Bits, circle: Circle) -> NDArray[np.float32]:
     Good's mapping makes one long transform a table of short ones, which stay in the cache.
     """
     rows, columns = circle.rows, circle.columns
-    twice = np.tile(bits[: circle.length], 2)
+    twice = np.tile(2 * bits[: circle.length].view(np.int8) - 1, 2)
     table = as_strided(twice, (rows, columns), (columns, rows))
     spectrum = np.empty((rows, columns // 2 + 1), np.complex64)
     for at in range(0, rows, _STRIP):
-        signs = table[at : at + _STRIP].astype(np.float32, order="C") * 2 - 1
+        signs = table[at : at + _STRIP].copy().astype(np.float32)  # quicker in two steps
         spectrum[at : at + _STRIP] = np.fft.rfft(signs, norm="ortho")
     for at in range(0, spectrum.shape[1], _STRIP):
         whole = np.fft.fft(spectrum[:, at : at + _STRIP], axis=0, norm="ortho")
@@ -64,11 +64,11 @@ def strongest_lag(bits: Bits, circle: Circle) -> tuple[int, float]:
     """The lag, and the p-value of all lags together."""
     length, sums = circle.length, circular_sums(bits, circle)
     sums[0, 0] = 0
-    row, column = np.unravel_index(np.argmax(np.abs(sums)), sums.shape)
+    row, column = np.unravel_index(np.argmax(np.abs(sums, out=sums)), sums.shape)
     lag = int(row * circle.columns + column * circle.rows) % length
     correlation = float(sums[row, column]) / length
     # The lap's constraint costs most when laps are shortest, at 3 steps.
-    exponent = length * correlation**2 * (1 / 2 - abs(correlation) / 3)
+    exponent = length * correlation**2 * (1 / 2 - correlation / 3)
     p_value = multiplicity.corrected(2 * math.exp(-exponent), length // 2)
     return min(lag, length - lag), p_value
 

@@ -31,7 +31,7 @@ CELLS = _OFFSET + (FAR >> 7) + 1
 
 
 class Visits(Tally):
-    full, growth = 1 << 22, 0.3
+    full, growth = 1 << 22, 0.1
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

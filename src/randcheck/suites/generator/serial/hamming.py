@@ -51,7 +51,8 @@ def add_pairs(excesses: Excesses, sums: Excesses) -> None:
 def sum_by_signs(excesses: Excesses, sums: NDArray[np.signedinteger[Any]]) -> None:
     """Bit j of the index says that the unit j + 1 places back had fewer ones than zeros."""
     signs = np.uint64(0)
-    for excess in excesses:
+    for i in range(len(excesses)):
+        excess = excesses[i]
         sums[signs & np.uint64((1 << MEMORY) - 1)] += excess
         signs = signs + signs + (np.uint64(np.int64(excess)) >> np.uint64(63))
 
@@ -73,6 +74,9 @@ class Weights(Additive):
         sizes = [*_FINE, *(scale * self.bits for scale in SCALES)]
         self.sums = {bits: np.zeros(1 << MEMORY, np.int64) for bits in sizes}  # by a unit's bits
         self.units = dict.fromkeys(sizes, 0)
+        # Narrow sums fit the nearest cache. They are added to the wide ones before they can wrap.
+        self._recent = {bits: np.zeros(1 << MEMORY, np.int32) for bits in sizes}
+        self._unsettled = 0  # bits
 
     def update(self, block: Block) -> None:
         for bits in _FINE:
@@ -92,13 +96,25 @@ class Weights(Additive):
             add_pairs(finer, excesses)
 
     def _add(self, bits: int, excesses: Excesses) -> None:
-        sums = np.zeros(1 << MEMORY, np.int32)  # fits the nearest cache
-        sum_by_signs(excesses, sums)
-        self.sums[bits] += sums
+        if (self._unsettled + len(excesses) * bits) >> 31:
+            self.settle()
+        sum_by_signs(excesses, self._recent[bits])
+        self._unsettled += len(excesses) * bits
         self.units[bits] += len(excesses)
+
+    def settle(self) -> None:
+        for bits, recent in self._recent.items():
+            self.sums[bits] += recent
+            recent.fill(0)
+        self._unsettled = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.settle()
+        return super().__getstate__()
 
 
 def _comparisons(tally: Weights) -> Iterator[Comparison]:
+    tally.settle()
     for bits, units in tally.units.items():
         if units < _LEAST_UNITS:
             continue

@@ -42,23 +42,25 @@ def find_sparse_anchors(words: NDArray[np.uint32], places: Indices) -> int:
 
 @in_place
 def file_windows(
-    words: Words, places: Indices, start: int, table: Words
+    words: Words, places: Indices, start: int, table: Words, hashes: Words
 ) -> tuple[int, np.int64, np.int64]:
     """How many windows were on file already, and the two places of the first of them."""
-    hits, first, second = 0, np.int64(0), np.int64(0)
-    for place in places:
-        at, shift = (place + 1) >> 3, U64(8 * ((place + 1) & 7))
+    for k in range(len(places)):
+        at, shift = (places[k] + 1) >> 3, U64(8 * ((places[k] + 1) & 7))
         slot = check = U64(1)  # two hashes, so that the slot gives away nothing of the check
-        for i in range(at, at + WINDOW // 8):
-            word = words[i] >> shift | words[i + 1] << U64(1) << (U64(63) - shift)
+        for i in range(U64(at), U64(at + WINDOW // 8)):
+            word = words[i] >> shift | words[i + U64(1)] << U64(1) << (U64(63) - shift)
             slot = (slot + word) * U64(0x9E3779B97F4A7C15)
             check = (check ^ (check >> U64(32)) ^ word) * U64(0xD1342543DE82EF95)
-        slot >>= U64(64 - _SLOT_BITS)
+        hashes[k, 0], hashes[k, 1] = slot >> U64(64 - _SLOT_BITS), check
+    hits, first, second = 0, np.int64(0), np.int64(0)
+    for k in range(len(places)):  # a short loop of its own waits for many slots at once
+        slot, check = hashes[k, 0], hashes[k, 1]
         if table[slot, 0] == check:
             if hits == 0:
-                first, second = np.int64(table[slot, 1]), start + place
+                first, second = np.int64(table[slot, 1]), start + places[k]
             hits += 1
-        table[slot, 0], table[slot, 1] = check, start + place
+        table[slot, 0], table[slot, 1] = check, start + places[k]
     return hits, first, second
 
 
@@ -82,7 +84,8 @@ class Anchors(Additive):
             places = np.empty(len(data) // 256 + 1, np.int64)
             places = places[: find_sparse_anchors(starts.view(np.uint32), places)]
         words = data[: len(data) & ~7].view(U64)
-        hits, *found = file_windows(words, places, self.bytes, self.table)
+        hashes = np.empty((len(places), 2), U64)
+        hits, *found = file_windows(words, places, self.bytes, self.table, hashes)
         if hits and not self.hits:
             self.first_hit = [int(place) for place in found]
         self.hits += hits

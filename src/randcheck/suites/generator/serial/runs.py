@@ -41,7 +41,7 @@ def length_law(values: int) -> Floats:
 
 
 class Runs(Additive):
-    full, growth = 1 << 21, 0.2
+    full, growth = 1 << 21, 0.1
     summed = ("rising", "falling")
 
     def __init__(self, setting: Setting) -> None:

@@ -19,7 +19,7 @@ from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.engine.deficits import small_state
 from randcheck.suites.generator.engine.packing import Packing, packings
-from randcheck.suites.generator.engine.samples import Rows, Samples, large_samples_by, sort_rows
+from randcheck.suites.generator.engine.samples import Rows, Samples, add_to_large, sort_rows
 from randcheck.suites.generator.engine.tally import Setting, Tally
 
 
@@ -66,8 +66,7 @@ class Collisions(Tally):
                 self.samples.append(Samples(whole, 1 << 22, collide))
 
     def update(self, block: Block) -> None:
-        for samples in self.samples:
-            samples.add(block, large_samples_by(block))
+        self.rests_until = add_to_large(self.samples, block)
 
 
 def _comparisons(tally: Collisions) -> Iterator[Comparison]:

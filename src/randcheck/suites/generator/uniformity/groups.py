@@ -35,7 +35,7 @@ def maximum_law(values: int, terms: int) -> Floats:
 
 
 class Groups(Additive):
-    full, growth = 1 << 22, 0.3
+    full, growth = 1 << 22, 0.1
 
     noun: str
     width: int

@@ -13,12 +13,15 @@ _MOST_BLOCKS = 16
 
 
 class Backlog:
-    """Any thread serves any tally, but only one at a time. The reader joins in when it is ahead."""
+    """Any thread serves any tally, but only one at a time, and the costliest first.
+
+    The reader joins in when it is far ahead.
+    """
 
     def __init__(self, tallies: list[Tally]) -> None:
         self._tallies = tallies
         self._waiting: dict[Tally, deque[Block]] = {}
-        self._idle: deque[Tally] = deque()  # those with blocks waiting, and no thread
+        self._idle: list[Tally] = []  # those with blocks waiting, and no thread
         self._changed = Condition()
         self._closed = False
         self._error: BaseException | None = None
@@ -65,9 +68,10 @@ class Backlog:
                     raise self._error
                 if done():
                     return
-                tally = self._idle.popleft()
+                tally = max(self._idle, key=lambda each: each.cost)
+                self._idle.remove(tally)
                 blocks = list(self._waiting[tally])
-            for block in blocks:  # several in a row find the tally's tables still in the cache
+            for block in blocks:
                 if block.start > tally.rests_until:
                     tally.admit(block)
             with self._changed:

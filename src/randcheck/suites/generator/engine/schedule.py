@@ -147,7 +147,7 @@ class Schedule:
                 here.append(test)  # it may run users' code, which Ctrl-C must reach
             else:
                 by_tally[tally].append(test)
-        groups = list(by_tally.values())
+        groups = [by_tally[tally] for tally in sorted(by_tally, key=lambda each: -each.cost)]
         outcomes = self.feeder.map(lambda group: [self._look(test) for test in group], groups)
         for test, outcome in zip(chain(*groups), chain.from_iterable(outcomes), strict=True):
             self._record(test, outcome)

@@ -65,7 +65,7 @@ class Tally:
 
     full: int | None = None
     growth = 0.0
-    cost = 1  # roughly, in a long run; the costliest are dealt to different streams
+    cost = 1  # roughly; the costliest are begun first, and are dealt to different streams
     once = False  # judged at the last checkpoint only
     checks_range = False  # judged first: if a guessed range is wrong, other p-values mean nothing
     across_streams = True  # its tests also suit a mix of the outputs of several streams

@@ -1,11 +1,15 @@
 """One generator split over streams: what pooling shows, and that it matters not where they run."""
 
 import pickle
+import sys
 import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 
 import randcheck
 from randcheck.harness.running import log, parts
@@ -27,6 +31,23 @@ def fragile(seed):
         if len(open("opened").readlines()) in eval(open("fatal").read()):
             os._exit(1)
     return np.random.SFC64(seed).random_raw
+"""
+KILLS_A_FORK = """
+import os, signal
+from randcheck.cli import main
+
+def note_worker(fork=os.fork, forked=[]):
+    pid = fork()
+    forked.append(pid)
+    if pid and forked[0] == 0:  # the first fork is the supervisor's
+        with open("forks", "a") as forks:
+            print(pid, file=forks)
+        if len(forked) == 2:
+            os.kill(pid, signal.SIGKILL)
+    return pid
+
+os.fork = note_worker
+main()
 """
 BIASED = ("generator", "split:biased", "--suite", "uniformity", "--json", "results.json")
 FRAGILE = ("generator", "split:fragile", "--suite", "uniformity", "--json", "results.json")
@@ -63,6 +84,18 @@ def test_threads_change_nothing_and_the_first_stream_is_the_seeds_own():
     alone = randcheck.check_generator("numpy.SFC64", bytes="1MiB").subjects[0]
     assert (one.verdict, one.fingerprint) == ("pass", alone.fingerprint)
     assert [result.test for result in one.results] == [result.test for result in alone.results]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
+def test_forked_workers_change_nothing_and_one_may_be_lost(cli, project):
+    run = ("generator", "sfc64", "--suite", "bits", "--bytes", "2MiB", "--streams", "3")
+    assert cli(*run, "--jobs", 1, "--json", "results.json").code == 0
+    project.write("kills.py", KILLS_A_FORK)
+    process = project.start("kills.py", *run, "--jobs", "2", "--json", "forked.json")
+    assert process.wait(240) == 0
+    assert project.results("forked.json") == project.results()
+    assert len(forks := Path("forks").read_text().split()) == 2
+    project.assert_gone(list(map(int, forks)))
 
 
 def test_a_lost_worker_costs_nothing_and_finished_streams_are_resumed(cli, project):
@@ -119,6 +152,13 @@ def test_a_source_with_no_seed_is_refused(cli):
 def test_a_saved_stream_cannot_run_code():
     with pytest.raises(pickle.UnpicklingError):
         parts._decode(zlib.compress(pickle.dumps(Path.touch)))
+
+
+@given(arrays(st.sampled_from(["i8", "u8", "u4", "f8"]), array_shapes(min_side=0)))
+def test_counts_come_back_whole_however_they_were_narrowed(counts):
+    back = parts._decode(parts._encode([counts]))[0]
+    np.testing.assert_array_equal(back, counts, strict=True)
+    assert back.flags.writeable
 
 
 def test_a_long_run_prints_each_checkpoint_with_the_time_left(cli, monkeypatch):

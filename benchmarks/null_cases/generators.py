@@ -33,8 +33,8 @@ def seeding(seed):
 
 
 def long_run(seed):
-    """Enough for the searches that wait for more data, and for `wide_frequency`."""
-    return battery(2**32, 5 << 25, seed, raw=True, only=(*_DEEP, "wide_frequency"))
+    """Enough for the searches that wait for more data, for `wide_frequency` and `parities`."""
+    return battery(2**32, 5 << 25, seed, raw=True, only=(*_DEEP, "wide_frequency", "parities"))
 
 
 def pooled(seed):

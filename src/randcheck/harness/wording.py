@@ -1,7 +1,7 @@
 """Amounts as people write them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _BYTE_UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB", "PiB")
 
@@ -84,3 +84,13 @@ def listed(items: Sequence[object], most: int) -> str:
 def printable(text: str) -> str:
     """Users' text with control characters spelled out, so that it cannot drive a terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def combination(coefficients: Mapping[str, int]) -> str:
+    """Such as `9 u[n] - 6 u[n+1] + u[n+2]`."""
+    terms = [
+        f"{'-' if c < 0 else '+'} {f'{abs(c)} ' if abs(c) > 1 else ''}{name}"
+        for name, c in coefficients.items()
+        if c
+    ]
+    return " ".join(terms).removeprefix("+ ")

@@ -94,7 +94,8 @@ def test_forked_workers_change_nothing_and_one_may_be_lost(cli, project):
     process = project.start("kills.py", *run, "--jobs", "2", "--json", "forked.json")
     assert process.wait(240) == 0
     assert project.results("forked.json") == project.results()
-    assert len(forks := Path("forks").read_text().split()) == 2
+    forks = Path("forks").read_text().split()
+    assert len(forks) == 2
     project.assert_gone(list(map(int, forks)))
 
 

@@ -112,7 +112,7 @@ def test_weight_contrasts_agree_with_direct_products():
     signs = np.concatenate([np.ones(13), np.where(excess < 0, -1, 1)])
     tally = gather("hamming_weights", values)
     tally.settle()
-    contrasts = hamming.walsh_hadamard(tally.sums[32])
+    contrasts = hamming.walsh_hadamard(tally.sums[32].astype(float))
     assert contrasts[0] == excess.sum()
     assert contrasts[0b101] == (excess * signs[12:-1] * signs[10:-3]).sum()
 

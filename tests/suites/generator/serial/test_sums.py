@@ -1,11 +1,16 @@
 """Searches for an output that is a sum of earlier ones: rotated, modulo 3, or with a counter."""
 
 from itertools import combinations
+from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
+from randcheck.suites.generator.engine import overlaps
 from randcheck.suites.generator.serial import remainders, rotated_sums
 from randcheck.suites.generator.serial.rotated_sums import Search
 from tests.suites.generator.engine.tools import fault, gather, judge, sound
@@ -77,14 +82,26 @@ def test_a_counter_does_not_hide_a_lagged_sum():
     )
 
 
-def test_resultants_agree_with_direct_sums():
-    values = sound(3000)
-    digits = values.view(np.uint8).astype(int) % 3
-    lengths = remainders.resultants(gather("remainders", values).counts[8], 8)
-    newest, earlier = (
-        np.exp(2j * np.pi / 3 * d) for d in (digits[9:], 2 * digits[7:-2] + digits[:-9])
-    )
-    assert lengths[2 * 3 + 3**8] == pytest.approx(abs(((newest - 1 / 256) * earlier).sum()))
+@given(st.sampled_from([(2, 20), (3, 10), (8, 7), (17, 4), (16, 1)]), st.integers(0, 90))
+def test_overlapping_keys_are_each_run_as_a_number(shape, count):
+    base, length = shape
+    digits = sound(count, base)
+    with mock.patch.object(overlaps, "_CHUNK", 32):
+        keys = overlaps.overlapping_keys(digits, base, length)
+    runs = (digits[start : start + length] for start in range(count - length + 1))
+    assert keys.tolist() == [int("".join(np.base_repr(d, base) for d in run), base) for run in runs]
+
+
+@pytest.mark.parametrize("table", remainders.TABLES)
+def test_resultants_agree_with_direct_sums(table):
+    values, m = sound(3000), table.modulus
+    digits = (values.view(f"u{table.bits // 8}") % m).astype(int)
+    runs = sliding_window_view(digits, table.length)
+    newest = np.exp(2j * np.pi / m * (m // 2) * runs[:, -1]) - 2.0**-table.bits
+    earlier = np.exp(2j * np.pi / m * (runs[:, 0] + 2 * runs[:, -3]))
+    lengths = remainders.resultants(gather("remainders", values).counts[table], table)
+    index = (m ** (table.length - 2) + 2 * m) * (m // 2) + m // 2 - 1
+    assert lengths[index] == pytest.approx(abs((newest * earlier).sum()))
 
 
 def test_a_sum_of_rotated_words_fails_modulo_3():
@@ -93,6 +110,15 @@ def test_a_sum_of_rotated_words_fails_modulo_3():
 
     found = fault("remainders", recurrence(step, 20_000, 16), 2**16)
     assert found.startswith("among 16-bit words, x[n] + x[n-2] - x[n-5] + x[n-7] favours")
+
+
+def test_a_sum_of_rotated_64_bit_words_fails_modulo_5():
+    x = sound(3, 2**64).tolist()
+    for _ in range(8000):
+        x.append((rotated(x[-1], 13, 64) + rotated(x[-3], 22, 64)) % 2**64)
+    found = fault("remainders", np.array(x, np.uint64))
+    # The rotations multiply by 2^13 and 2^22, which are 2 and -1 modulo 5.
+    assert found.startswith("among 64-bit words, x[n] - 2 x[n-1] + x[n-3] favours some remainders")
 
 
 def test_bytes_whose_weights_follow_earlier_ones_fail():

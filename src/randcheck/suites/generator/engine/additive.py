@@ -16,8 +16,12 @@ class Additive(Tally):
         streams = self.setting.streams
         return super().rest(seen * streams, full, growth) / streams
 
+    def settle(self) -> None:
+        """Add to `summed` whatever was held back, to be counted in a batch."""
+
     def __getstate__(self) -> dict[str, Any]:
         """What travels to be pooled. Whoever receives it gives it a setting."""
+        self.settle()
         return {k: v for k, v in vars(self).items() if k not in ("setting", *self.working)}
 
     def absorb(self, other: Self) -> None:

@@ -50,21 +50,13 @@ def _comparisons(words: Values, bits: int, word: str) -> Iterator[Comparison]:
         yield Comparison(1.0, "")
         return
     heights = tuples[_SEARCHED:][:_FRESH].astype(np.int64) @ np.array(normal)
+    terms = {f"u[n+{lag}]" if lag else "u[n]": c for lag, c in enumerate(normal)}
     planes = wording.plural(sum(map(abs, normal)), "parallel plane")
     yield Comparison(
         resultant_tail(abs(complex(phasors(heights.view(np.uint64), kept).sum())), _FRESH),
         f"successive {word}s lie on at most {planes}: as "
-        f"fractions of their range, {_combination(normal)} is all but constant modulo 1",
+        f"fractions of their range, {wording.combination(terms)} is all but constant modulo 1",
     )
-
-
-def _combination(normal: list[int]) -> str:
-    """Such as `9 u[n] - 6 u[n+1] + u[n+2]`."""
-    terms = []
-    for lag, c in enumerate(normal):
-        factor, output = f"{abs(c)} " if abs(c) > 1 else "", f"u[n+{lag}]" if lag else "u[n]"
-        terms += [f"{'-' if c < 0 else '+'} {factor}{output}"] if c else []
-    return " ".join(terms).removeprefix("+ ")
 
 
 @register_test(

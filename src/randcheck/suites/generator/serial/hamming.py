@@ -16,9 +16,9 @@ from randcheck.harness.contracts.generator import Values
 from randcheck.harness.decorators import register_test
 from randcheck.harness.verdicts import Outcome
 from randcheck.maths import multiplicity
-from randcheck.maths.arrays import Counts
 from randcheck.maths.compiled import in_place
 from randcheck.maths.intrinsics import popcount
+from randcheck.maths.walsh import walsh_hadamard
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
@@ -55,13 +55,6 @@ def sum_by_signs(excesses: Excesses, sums: NDArray[np.signedinteger[Any]]) -> No
         excess = excesses[i]
         sums[signs & np.uint64((1 << MEMORY) - 1)] += excess
         signs = signs + signs + (np.uint64(np.int64(excess)) >> np.uint64(63))
-
-
-def walsh_hadamard(values: Counts) -> Counts:
-    for _ in range(MEMORY):
-        even, odd = values[0::2], values[1::2]
-        values = np.concatenate([even + odd, even - odd])
-    return values
 
 
 class Weights(Additive):
@@ -108,17 +101,13 @@ class Weights(Additive):
             recent.fill(0)
         self._unsettled = 0
 
-    def __getstate__(self) -> dict[str, Any]:
-        self.settle()
-        return super().__getstate__()
-
 
 def _comparisons(tally: Weights) -> Iterator[Comparison]:
     tally.settle()
     for bits, units in tally.units.items():
         if units < _LEAST_UNITS:
             continue
-        z = np.abs(walsh_hadamard(tally.sums[bits])) / math.sqrt(units * bits)
+        z = np.abs(walsh_hadamard(tally.sums[bits].astype(float))) / math.sqrt(units * bits)
         subset = int(np.argmax(z))
         lags = ", ".join(str(j + 1) for j in range(MEMORY) if subset >> j & 1)
         fault = f"the number of ones in {bits:,} bits depends on that in the blocks {lags} before"

@@ -6,7 +6,6 @@ so its values come too evenly, as cards do from a pack. Pearson's statistic, ove
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +57,7 @@ def find_cells(chosen: NDArray[U32], shift: U32, cells: NDArray[U32]) -> None:
 
 class WideCounts(Additive):
     across_streams = False
+    working = ("waiting",)
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -83,10 +83,6 @@ class WideCounts(Additive):
             find_cells(self.waiting[: self.filled], U32(shift), cells)
             count_narrowly(cells, counts)
         self.filled = 0
-
-    def __getstate__(self) -> dict[str, Any]:
-        self.settle()
-        return super().__getstate__() | {"waiting": self.waiting[:0]}
 
 
 def _comparisons(tally: WideCounts) -> Iterator[Comparison]:

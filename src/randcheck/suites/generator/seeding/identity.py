@@ -42,7 +42,9 @@ def distinct_seeds(seeds: Seeds, level: float) -> Outcome:
 )
 @if_seeded
 def stream_overlap(seeds: Seeds, level: float) -> Outcome:
-    for source, streams in seeds.parallel.items():
+    lengths = {}
+    for source, streams in seeds.parallel():
+        lengths[source] = streams.shape[1]
         if found := find_overlap(streams, seeds.window):
             later, earlier, offset = found
             return Outcome.rule(
@@ -50,8 +52,7 @@ def stream_overlap(seeds: Seeds, level: float) -> Outcome:
                 f"streams from {source} overlap: number {later} is number {earlier} "
                 f"from output {offset + 1:,} on",
             )
-    length = min(streams.shape[1] for streams in seeds.parallel.values())
-    sources = " or ".join(seeds.parallel)
+    sources, length = " or ".join(lengths), min(lengths.values())
     return Outcome.rule(True, f"no streams from {sources} meet within {length:,} outputs")
 
 

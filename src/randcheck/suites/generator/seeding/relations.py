@@ -88,8 +88,9 @@ def first_outputs(seeds: Seeds, level: float) -> Outcome:
 )
 @if_seeded
 def interleaved_streams(seeds: Seeds, level: float) -> Outcome:
-    comparisons = []
-    for source, streams in seeds.parallel.items():
+    comparisons, sources = [], []
+    for source, streams in seeds.parallel():
+        sources.append(source)
         context = f"streams from {source} are related: with {PARALLEL} of them interleaved"
         comparisons += _comparisons(seeds, streams.T.ravel(), context, level)
-    return worst_of(comparisons, f"interleaved streams from {' and '.join(seeds.parallel)} pass")
+    return worst_of(comparisons, f"interleaved streams from {' and '.join(sources)} pass")

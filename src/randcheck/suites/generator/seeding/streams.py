@@ -1,6 +1,6 @@
 """The streams of nearby seeds, and those that a generator splits off itself."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial, wraps
 from typing import TypeVar
 
@@ -39,7 +39,7 @@ class Seeds(Declared):
             if stream.size != self.setting.stream.size:
                 raise UnequalRangesError
         shortest = min(map(len, rows))
-        return np.array([row[:shortest] for row in rows])
+        return np.stack([row[:shortest] for row in rows], axis=1).T  # interleaved with no copy
 
     def of_seeds(self, offsets: Iterable[int], count: int) -> Values:
         generator, first = self.setting.generator, self.setting.options.seed
@@ -55,15 +55,13 @@ class Seeds(Declared):
         seeds = min(max(self.setting.total >> 13, _LEAST_SEEDS), _MOST_SEEDS)
         return self.of_seeds(range(seeds), max(FIRST_OUTPUTS, self.window))
 
-    @cached_property
-    def parallel(self) -> dict[str, Values]:
-        """Streams that a parallel program might use, by how they were made."""
+    def parallel(self) -> Iterator[tuple[str, Values]]:
+        """Streams that a parallel program might use, by how they were made. Too large to keep."""
         total = min(max(self.setting.total >> 6, _LEAST_INTERLEAVED), _MOST_INTERLEAVED)
         seed, count = self.setting.options.seed, total // PARALLEL
-        found = {f"seeds {seed} to {seed + PARALLEL - 1}": self.of_seeds(range(PARALLEL), count)}
+        yield f"seeds {seed} to {seed + PARALLEL - 1}", self.of_seeds(range(PARALLEL), count)
         for name, split in self.setting.generator.splitters.items():
-            found[f"`{name}`"] = self.take(split(seed, PARALLEL), count)
-        return found
+            yield f"`{name}`", self.take(split(seed, PARALLEL), count)
 
 
 Evidence = TypeVar("Evidence", bound=Seeds)

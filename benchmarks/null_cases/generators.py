@@ -34,7 +34,7 @@ def seeding(seed):
 
 def long_run(seed):
     """Enough for the searches that wait for more data, for `wide_frequency` and `parities`."""
-    return battery(2**32, 5 << 25, seed, raw=True, only=(*_DEEP, "wide_frequency", "parities"))
+    return battery(2**32, 5 << 25, seed, raw=True, only=(*_DEEP, *_LONG))
 
 
 def pooled(seed):
@@ -48,6 +48,7 @@ _DEEP = (
     *("echoes", "distant_lags", "far_differences", "rotated_sums", "remainders"),
     *("lagged_sums", "hamming_weights", "matrix_rank"),
 )
+_LONG = ("wide_frequency", "parities", "near_zeros")
 _LATE = ("halfword_frequency", "halfword_gaps")  # these need more than the smallest amount
 
 CASES = [

@@ -25,7 +25,7 @@ def blocks_of_ten(monkeypatch):
     monkeypatch.setattr(feeder, "BLOCK_BYTES", 40)
 
 
-@pytest.mark.parametrize("threads", [1, 2, 5])
+@pytest.mark.parametrize("threads", [1, 2, 4])
 def test_each_tally_gets_its_share_of_the_blocks_in_order(threads):
     every, head, growing = Starts(), Starts(35), Starts(100, 0.5, cost=9)
     with Feeder(Stream(sound, 2**32), threads) as fed:

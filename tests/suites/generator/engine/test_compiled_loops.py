@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from randcheck.maths.phasors import phasors, resultant_tail
+from randcheck.suites.generator.engine import samples as sampling
 from randcheck.suites.generator.engine.bits import pack, spread
 from randcheck.suites.generator.engine.block import Block, exact_bits
 from randcheck.suites.generator.engine.packing import Packing
@@ -90,6 +91,17 @@ def test_samples_with_a_stride_use_each_of_its_words_once(lengths):
         samples.add(Block(values[start:end], 2**32, start))
     used = [key for summary in samples.summaries() for key in summary]
     assert used == values[::3][: len(values[::3]) // 300 * 300].tolist()
+
+
+def test_large_samples_are_gathered_together_at_first_and_later_in_turns(monkeypatch):
+    monkeypatch.setattr(sampling, "_ROUND", 100)
+    every = [Samples(Packing(32, 0, 32, 1), 20, lambda rows, _: int(rows[0, 0])) for _ in range(2)]
+    rest = -1
+    for start in range(0, 1000, 10):
+        if start > rest:
+            block = Block(np.arange(start, start + 10, dtype=np.uint32), 2**32, start)
+            rest = sampling.add_to_large(every, block)
+    assert [samples.summaries() for samples in every] == [[0, 400, 900], [0, 420, 920]]
 
 
 def test_resultant_bound_is_above_simulated_walks():

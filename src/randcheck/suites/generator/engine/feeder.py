@@ -14,6 +14,7 @@ from randcheck.suites.generator.engine.tally import Tally
 
 BLOCK_BYTES = 1 << 20
 _KEPT_BYTES = 12 << 20
+_MOST_THREADS = 4  # more would only wait for the reader, and each keeps its own freed memory
 
 
 def _keep_freed_memory() -> None:
@@ -36,7 +37,7 @@ class Feeder:
         self.ended = False
         self._timed, self._seconds = 0, 0.0
         _keep_freed_memory()
-        self._helpers = threads - 1
+        self._helpers = min(threads, _MOST_THREADS) - 1
         self._pool = ThreadPoolExecutor(self._helpers) if self._helpers else None
 
     def __enter__(self) -> Self:

@@ -28,10 +28,9 @@ def examine(generator: Generator, exam: Examination[GeneratorOptions]) -> None:
     stream = generator.open(options.seed)
     try:
         exam.tests = suited(exam.tests, stream)
-        planned = planned_outputs(options, stream)
-        setting = Setting(generator, stream, options, planned, threads=exam.threads)
+        setting = Setting(generator, stream, options, planned_outputs(options, stream))
         with Feeder(stream, exam.threads) as feeder:
-            marks = checkpoints(planned)
+            marks = checkpoints(setting.planned)
             schedule = Schedule(setting, exam, feeder, marks, dict.fromkeys(exam.tests, 1))
             schedule.run()
         note_the_short(exam, schedule.outcomes)

@@ -79,16 +79,21 @@ class Samples(Generic[Summary]):
         return [self._summarise(self._held[None, : self._filled].copy(), self.packing.key_bits)]
 
 
-def add_to_large(all_samples: Sequence[Samples[Any]], block: Block, at_a_time: int = 1) -> float:
-    """Samples that take millions of outputs are begun once, and again as the stream grows long.
+def rounds_by(block: Block) -> int:
+    """Samples that take millions of outputs are gathered once, and again as the stream grows."""
+    return max(1, math.isqrt(block.start // _ROUND))
 
-    Gives the position up to which none of them wants more.
+
+def add_to_large(all_samples: Sequence[Samples[Any]], block: Block) -> float:
+    """Gives the position up to which none of them wants more.
+
+    After the first round there is no hurry, so they take turns, and only one needs memory.
     """
-    rounds = max(1, math.isqrt(block.start // _ROUND))
-    for samples in all_samples:
-        samples.add(block, at_a_time * rounds)
-    is_done = all(samples.done >= at_a_time * rounds for samples in all_samples)
-    return _ROUND * (rounds + 1) ** 2 - 1 if is_done else -1
+    rounds = rounds_by(block)
+    due = [samples for samples in all_samples if samples.done < rounds]
+    for samples in due if rounds == 1 else due[:1]:
+        samples.add(block, rounds)
+    return -1 if due else _ROUND * (rounds + 1) ** 2 - 1
 
 
 def sort_rows(rows: Rows) -> None:

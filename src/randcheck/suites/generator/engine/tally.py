@@ -25,7 +25,6 @@ class Setting:
     planned: int  # outputs; a recording may end sooner
     streams: int = 1  # whose evidence will be pooled, this one among them
     reopen: Callable[[], Stream] | None = None  # if the stream is not the seed's own
-    threads: int = 1
 
     @property
     def total(self) -> int:

@@ -16,7 +16,13 @@ from randcheck.maths import nulls
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.engine.packing import End, Packing, packings
-from randcheck.suites.generator.engine.samples import Rows, Samples, add_to_large, sort_rows
+from randcheck.suites.generator.engine.samples import (
+    Rows,
+    Samples,
+    add_to_large,
+    rounds_by,
+    sort_rows,
+)
 from randcheck.suites.generator.engine.tally import Setting, Tally
 
 _MARGIN = 0.002  # of the mean, for the terms left out
@@ -113,7 +119,8 @@ class Decimated(Spacings):
         super().__init__(setting, near + packings(setting, 32, [("low", 8)], stride=4096))
 
     def update(self, block: Block) -> None:
-        self.rests_until = add_to_large(self.samples, block, at_a_time=32)
+        for samples in self.samples:
+            samples.add(block, 32 * rounds_by(block))
 
 
 def _register(name: str, gather: type[Spacings], points: str) -> Callable[[Any], Any]:

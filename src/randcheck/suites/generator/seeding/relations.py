@@ -35,8 +35,7 @@ def run_battery(values: Values, setting: Setting, tests: list[Test]) -> dict[Tes
 
     stream = replace(setting.stream, read=read, structure=None)
     tallies = tallies_for(tests, replace(setting, stream=stream, planned=len(values), streams=1))
-    with Feeder(stream, setting.threads) as feeder:
-        feeder.feed(tallies.values(), len(values))
+    Feeder(stream, threads=1).feed(tallies.values(), len(values))
     outcomes = {test: test.judge(tally, _FAULTY_ALONE) for test, tally in tallies.items()}
     return {
         test: Comparison(outcome.p_value, outcome.fault)

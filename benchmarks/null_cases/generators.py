@@ -1,6 +1,7 @@
 """Sound streams of several shapes, judged at one look, so that no p-value has slack from others."""
 
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from randcheck.harness.contracts.generator import Generator, Stream
 from randcheck.harness.options.generator import GeneratorOptions
 from randcheck.suites.generator.engine.tally import Setting
 from randcheck.suites.generator.seeding.relations import run_battery
+from randcheck.suites.generator.serial import near_zeros, parities
+from tests.suites.generator.engine.tools import judge
+from tests.suites.generator.serial.test_near_zeros import condensed
 
 
 def battery(size, outputs, seed, raw=False, only=None):
@@ -35,6 +39,16 @@ def seeding(seed):
 def long_run(seed):
     """Enough for the searches that wait for more data, for `wide_frequency` and `parities`."""
     return battery(2**32, 5 << 25, seed, raw=True, only=(*_DEEP, *_LONG))
+
+
+def early_parities(seed):
+    with mock.patch.object(parities, "FIRST_DUE", 0):
+        return battery(2**32, 1 << 18, seed, raw=True, only=["parities"])
+
+
+def near_planted_zeros(seed):
+    with mock.patch.object(near_zeros, "LEAST_BYTES", 0):
+        return {"near_zeros": judge("near_zeros", condensed(seed).view(np.uint32)).p_value}
 
 
 def pooled(seed):
@@ -64,6 +78,8 @@ CASES = [
         1000,
     ),
     Case("generator, 640 MiB of raw bytes", long_run, runs=100),
+    Case("generator, early: parities of 1 MiB", early_parities, runs=1000),
+    Case("generator, early: 20,000 planted pairs of zeros", near_planted_zeros),
     Case("generator, 8 streams pooled", pooled, runs=400),
     Case("generator, seeding at 16 KiB", seeding, runs=1000),
 ]

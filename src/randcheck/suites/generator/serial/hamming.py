@@ -34,9 +34,15 @@ _LEAST_UNITS = 64
 _TURNS_FROM = 1 << 26  # outputs; from here the two finest scales, most of the cost, take turns
 
 
-@in_place
-def weigh(words: Values, bits: int, excesses: Excesses) -> None:
+def _excesses(words: Values, bits: int) -> Excesses:
     """Ones less zeros."""
+    excesses = np.empty(len(words), np.int16)
+    _weigh(words, bits, excesses)
+    return excesses
+
+
+@in_place
+def _weigh(words: Values, bits: int, excesses: Excesses) -> None:
     for i in range(len(words)):
         excesses[i] = 2 * popcount(np.uint64(words[i])) - bits
 
@@ -75,11 +81,9 @@ class Weights(Additive):
         for bits in _FINE:
             cost = self.units[bits] * bits * (bits // 8) ** 2 / self.setting.bits
             if block.start > self.rest(cost, *_FINE_SHARE):
-                ones = np.bitwise_count(block.packed.view(f"u{bits // 8}")).view(np.int8)
-                self._add(bits, (ones + ones - bits).astype(np.int16))
+                self._add(bits, _excesses(block.packed.view(f"u{bits // 8}"), bits))
         words = block.packed.view(np.uint32) if self.narrow else block.words(self.bits)
-        excesses = np.empty(len(words), np.int16)
-        weigh(words, self.bits, excesses)
+        excesses = _excesses(words, self.bits)
         resting = 1 + block.start // len(block.values) % 2 if block.start >= _TURNS_FROM else 0
         scale = 1
         while scale <= SCALES[-1]:

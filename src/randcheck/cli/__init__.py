@@ -11,7 +11,7 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing numba and SciPy makes a million lasting objects; searching them for garbage,
     # as they come and again at exit, would cost half a second.
-    gc.set_threshold(400_000)
+    gc.set_threshold(250_000)
     atexit.register(gc.freeze)
     from randcheck.cli.exit_code import exit_code
 

@@ -169,3 +169,21 @@ def test_a_long_run_prints_each_checkpoint_with_the_time_left(cli, monkeypatch):
     first, second = cli(*run).err.splitlines()
     assert first.startswith("randcheck: randu: 16 KiB examined, failed so far: ")
     assert second.startswith("randcheck: randu: 64 KiB") and second.endswith(" left")
+
+
+def test_a_plugin_with_its_own_evidence_reads_every_stream():
+    made = []
+
+    class Count:
+        def __init__(self, size):
+            made.append(size)
+
+        def update(self, values):
+            pass
+
+    randcheck.register_test("generator", "counted", suite="bits", gather=Count)(
+        lambda evidence: 0.5
+    )
+    options = {"suite": "bits", "bytes": "128KiB", "streams": 2, "jobs": 1}
+    assert randcheck.check_generator("sfc64", **options).passed
+    assert len(made) == 2

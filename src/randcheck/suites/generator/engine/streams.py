@@ -67,7 +67,7 @@ def streams_of(tests: list[Test], setting: Setting) -> dict[Test, range]:
     """
     count, length = setting.streams, setting.planned * setting.stream.output_bytes
     every = min(math.ceil(PROFILE_BYTES["standard"] / length), count)
-    single = [test for test in tests if not is_additive(test)]
+    single = [test for test in tests if registry.is_built_in(test) and not is_additive(test)]
     gathers: list[type[Tally]] = list(dict.fromkeys(test.gather or Head for test in single))
     ruled = {test.gather for test in single if not test.weight}  # these speak of the seed's stream
     loads, turns = [0.0] * count, {}

@@ -6,6 +6,8 @@ from typing import TypeVar, cast
 
 import numba
 
+from randcheck.maths import kernel_cache
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -34,6 +36,8 @@ def in_place(function: Function) -> Function:
 def _jitted(function: Function, **options: bool) -> Function:
     jit = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(Function, jit(function, cache=True))
+        jitted = jit(function, cache=True)
     except RuntimeError:  # no writable cache directory
-        return cast(Function, jit(function))
+        jitted = jit(function)
+    kernel_cache.separate_signatures(jitted)
+    return cast(Function, jitted)

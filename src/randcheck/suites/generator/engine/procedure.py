@@ -10,6 +10,7 @@ from randcheck.harness.options.generator import GeneratorOptions
 from randcheck.suites.generator.engine.feeder import Feeder
 from randcheck.suites.generator.engine.headline import choose_headline
 from randcheck.suites.generator.engine.pooling import examine_pooled
+from randcheck.suites.generator.engine.rehearsal import rehearsing
 from randcheck.suites.generator.engine.schedule import (
     Schedule,
     checkpoints,
@@ -29,7 +30,7 @@ def examine(generator: Generator, exam: Examination[GeneratorOptions]) -> None:
     try:
         exam.tests = suited(exam.tests, stream)
         setting = Setting(generator, stream, options, planned_outputs(options, stream))
-        with Feeder(stream, exam.threads) as feeder:
+        with rehearsing(exam.tests, setting, exam.threads), Feeder(stream, exam.threads) as feeder:
             marks = checkpoints(setting.planned)
             schedule = Schedule(setting, exam, feeder, marks, dict.fromkeys(exam.tests, 1))
             schedule.run()

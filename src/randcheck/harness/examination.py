@@ -25,7 +25,7 @@ def _quiet(*_: int) -> None:
     """Shows no progress."""
 
 
-def _no_parts(work: PartWork, size: int) -> Generator[Any, None, None]:
+def _no_parts(work: PartWork, sizes: list[int]) -> Generator[Any, None, None]:
     raise NotImplementedError("only a job's examination can be run in parts")
 
 
@@ -37,8 +37,8 @@ class Examination(Generic[KindOptions]):
     tests: list[Test]
     progress: Progress = _quiet
     checkpoint: Progress = _quiet  # says that all results so far are recorded
-    # The results of all `options.parts` in order, wherever they ran. Each has `size` of progress.
-    in_parts: Callable[[PartWork, int], Generator[Any, None, None]] = _no_parts
+    # The results of all parts in order, wherever they ran. The list gives the progress of each.
+    in_parts: Callable[[PartWork, list[int]], Generator[Any, None, None]] = _no_parts
     threads: int = 1  # for kernels that release the GIL
     map: Mapper = map  # in order, perhaps in other processes: arguments must pickle
     amount: int = 0

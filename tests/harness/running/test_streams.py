@@ -187,3 +187,19 @@ def test_a_plugin_with_its_own_evidence_reads_every_stream():
     options = {"suite": "bits", "bytes": "128KiB", "streams": 2, "jobs": 1}
     assert randcheck.check_generator("sfc64", **options).passed
     assert len(made) == 2
+
+
+def test_seeding_is_judged_once_for_all_streams_as_it_is_for_one():
+    def keeps_20_bits(seed):
+        return np.random.SFC64(seed % 2**20).random_raw
+
+    one, three = (
+        randcheck.check_generator(keeps_20_bits, bytes="3MiB", streams=n, suite="seeding", jobs=1)
+        .subjects[0]
+        .results
+        for n in (1, 3)
+    )
+    assert [(r.test, r.p_value, r.finding) for r in one] == [
+        (r.test, r.p_value, r.finding) for r in three
+    ]
+    assert [r.test for r in three if r.verdict == "fail"] == ["seed_bits"]

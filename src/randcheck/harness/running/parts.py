@@ -38,19 +38,19 @@ class Parts:
         self, job: Job, resources: Resources, subject: Any, exam: Examination[Any]
     ) -> None:
         self._job, self._resources, self._subject, self._exam = job, resources, subject, exam
-        self._count = exam.options.parts
         self._store = PartStore(resources.state, job) if resources.saves else None
-        self._done = [0] * self._count  # the progress of each
-        self._size = self._total = 0
+        self._sizes: list[int] = []
+        self._done: dict[int, int] = {}  # the progress of each that was not saved
         self._stopped = False
 
-    def run(self, work: PartWork, size: int) -> Generator[Any, None, None]:
+    def run(self, work: PartWork, sizes: list[int]) -> Generator[Any, None, None]:
+        self._sizes = sizes
         saved = self._saved()
-        todo = [part for part in range(self._count) if part not in saved]
-        self._size, self._total = size, size * len(todo)
+        todo = [part for part in range(len(sizes)) if part not in saved]
+        self._done = dict.fromkeys(todo, 0)
         with ExitStack() as stack:
             results = stack.enter_context(closing(self._results(work, todo, stack)))
-            for part in range(self._count):
+            for part in range(len(sizes)):
                 yield self._recall(work, part) if part in saved else _decode(next(results))
         if self._store:
             self._store.clear()
@@ -58,8 +58,9 @@ class Parts:
     def _saved(self) -> set[int]:
         if not (self._store and self._resources.resumes):
             return set()
-        parts = set(filter(self._store.holds, range(self._count)))
-        done = f"{len(parts)} of {self._count} streams"
+        parts = set(filter(self._store.holds, range(len(self._sizes))))
+        streams = self._exam.options.parts
+        done = f"{sum(part < streams for part in parts)} of {streams} streams"
         print(f"randcheck: resuming with {done} finished", file=sys.stderr)
         return parts
 
@@ -98,7 +99,7 @@ class Parts:
             pool = open_pool(cores, scheduler)
         elif can_fork() and not job.timeout:  # a fork would inherit the clock
             pool = LocalPool(slots, forked=True)
-        elif self._size <= _LONGEST_ON_A_THREAD and slots <= _MOST_THREADS:
+        elif max(self._sizes) <= _LONGEST_ON_A_THREAD and slots <= _MOST_THREADS:
             return partial(self._here, work, cores // slots), slots
         else:
             pool = LocalPool(slots)
@@ -122,7 +123,7 @@ class Parts:
             threads.shutdown(wait=False, cancel_futures=True)
 
     def _report(self) -> None:
-        self._exam.progress(sum(self._done), self._total)
+        self._exam.progress(sum(self._done.values()), sum(self._sizes[part] for part in self._done))
 
     def _here(
         self, work: PartWork, threads: int, part: int, report: Callable[[], None] | None = None
@@ -152,7 +153,7 @@ class Parts:
         return attempt()
 
     def _keep(self, part: int, data: bytes) -> bytes:
-        self._done[part] = self._size
+        self._done[part] = self._sizes[part]
         if self._store:
             self._store.save(part, data)
         return data

@@ -14,8 +14,18 @@ from randcheck.maths import multiplicity
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.figures import EvidenceCurve
 from randcheck.suites.generator.engine.headline import choose_headline
-from randcheck.suites.generator.engine.schedule import note_the_short, planned_outputs
-from randcheck.suites.generator.engine.streams import Findings, examine_stream, origin
+from randcheck.suites.generator.engine.schedule import (
+    FIRST_CHECKPOINT,
+    IN_DOUBT,
+    note_the_short,
+    planned_outputs,
+)
+from randcheck.suites.generator.engine.streams import (
+    Findings,
+    examine_part,
+    origin,
+    reading_no_stream,
+)
 from randcheck.suites.generator.engine.tally import Setting, suited
 
 _WORST_LAST = ("skipped", "pass", "inconclusive", "fail")
@@ -32,9 +42,13 @@ def examine_pooled(generator: Generator, exam: Examination[GeneratorOptions]) ->
         exam.tests = suited(exam.tests, stream)
         planned = planned_outputs(options, stream)
     pool = _Pool(Setting(generator, stream, options, planned, options.streams), exam)
-    with closing(exam.in_parts(examine_stream, planned)) as streams:
-        for number, findings in enumerate(streams, 1):
-            pool.add(number, findings)
+    sizes = [planned] * options.streams + [FIRST_CHECKPOINT] * len(reading_no_stream(exam.tests))
+    with closing(exam.in_parts(examine_part, sizes)) as parts:
+        for number, findings in enumerate(parts, 1):
+            if number <= options.streams:
+                pool.add(number, findings)
+            else:
+                pool.add_apart(findings)
             if options.fail_fast and any(result.verdict == "fail" for result in exam.results()):
                 break
     pool.finish()
@@ -60,8 +74,7 @@ class _Pool:
         exam.amount += found.amount
         exam.speed, exam.shortfall = exam.speed or found.speed, exam.shortfall or found.shortfall
         exam.fingerprint = exam.fingerprint or found.fingerprint
-        exam.notes += [note for note in found.notes if note not in exam.notes]
-        exam.show(f for f in found.figures if (f.key, f.panel) not in exam.figures)
+        self._show(found)
         for test in [test for test in exam.tests if test.name in found.outcomes]:
             outcome = found.outcomes[test.name]
             if number > 1 and outcome.settled in (None, "fail"):
@@ -77,6 +90,18 @@ class _Pool:
             self._judge()
         self.curve.extend(exam)
         exam.checkpoint(number, self.setting.streams)
+
+    def add_apart(self, found: Findings) -> None:
+        """Those of tests that read no stream."""
+        self._show(found)
+        for test in [test for test in self.exam.tests if test.name in found.outcomes]:
+            outcome = IN_DOUBT if test.weight and self.range_in_doubt else found.outcomes[test.name]
+            self._record(test, outcome, self.exam.amount)
+
+    def _show(self, found: Findings) -> None:
+        exam = self.exam
+        exam.notes += [note for note in found.notes if note not in exam.notes]
+        exam.show(f for f in found.figures if (f.key, f.panel) not in exam.figures)
 
     def _absorb(self, found: Findings) -> None:
         absorbed = set()

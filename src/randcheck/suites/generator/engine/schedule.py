@@ -24,6 +24,7 @@ from randcheck.suites.generator.engine.tally import (
 
 FIRST_CHECKPOINT = 1 << 12  # outputs
 LEAST_BITS = 16_000
+IN_DOUBT = Outcome.skipped("the range of outputs is in doubt")
 _FINGERPRINTED = 1000  # outputs
 
 
@@ -141,7 +142,7 @@ class Schedule:
         for test in due:
             tally = self.tallies[test]
             if test.weight and self.range_in_doubt:
-                self.outcomes[test] = Outcome.skipped("the range of outputs is in doubt")
+                self.outcomes[test] = IN_DOUBT
                 self.exam.record(test, self.outcomes[test])
             elif tally.once or not registry.is_built_in(test):
                 here.append(test)  # it may run users' code, which Ctrl-C must reach

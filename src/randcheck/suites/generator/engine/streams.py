@@ -15,8 +15,13 @@ from randcheck.harness.results import plain
 from randcheck.harness.verdicts import Outcome
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.feeder import Feeder
-from randcheck.suites.generator.engine.schedule import Schedule, checkpoints, planned_outputs
-from randcheck.suites.generator.engine.tally import Head, Setting, Tally, suited
+from randcheck.suites.generator.engine.schedule import (
+    FIRST_CHECKPOINT,
+    Schedule,
+    checkpoints,
+    planned_outputs,
+)
+from randcheck.suites.generator.engine.tally import Declared, Head, Setting, Tally, suited
 
 _SEEDS = range(1, 2**31 - 1)  # nearly every generator takes these, and tells them apart
 
@@ -58,8 +63,18 @@ def is_additive(test: Test) -> bool:
     return issubclass(test.gather or Head, Additive)
 
 
-def streams_of(tests: list[Test], setting: Setting) -> dict[Test, range]:
-    """The streams that each test reads.
+def reading_no_stream(tests: list[Test]) -> list[type[Tally]]:
+    """The tallies, such as those of seeding, that are parts of their own after the streams.
+
+    They go to whichever worker is free, the costliest first, so that all finish together.
+    """
+    gathers = dict.fromkeys(test.gather or Head for test in tests)
+    apart = [gather for gather in gathers if issubclass(gather, Declared) and gather.once]
+    return sorted(apart, key=lambda gather: -gather.cost)
+
+
+def parts_of(tests: list[Test], setting: Setting) -> dict[Test, range]:
+    """The parts in which each test is run.
 
     Evidence that does not add up comes mostly from a stream's start, at a cost that more streams
     would only multiply. So it is gathered about once for each `standard` amount, and dealt
@@ -70,26 +85,27 @@ def streams_of(tests: list[Test], setting: Setting) -> dict[Test, range]:
     single = [test for test in tests if registry.is_built_in(test) and not is_additive(test)]
     gathers: list[type[Tally]] = list(dict.fromkeys(test.gather or Head for test in single))
     ruled = {test.gather for test in single if not test.weight}  # these speak of the seed's stream
-    loads, turns = [0.0] * count, {}
-    for gather in sorted(gathers, key=lambda g: (g.once or g not in ruled, -g.cost)):
+    loads = [0.0] * count
+    turns = {gather: range(k, k + 1) for k, gather in enumerate(reading_no_stream(tests), count)}
+    dealt = [gather for gather in gathers if gather not in turns]
+    for gather in sorted(dealt, key=lambda g: (g.once or g not in ruled, -g.cost)):
         step = count if gather.once else every
         choices = range(step if gather.once or gather not in ruled else 1)
         turns[gather] = range(min(choices, key=loads.__getitem__), count, step)
         loads[turns[gather].start] += gather.cost
 
-    def streams(test: Test) -> range:
+    def parts(test: Test) -> range:
         gather = test.gather or Head
         if is_additive(test) or not registry.is_built_in(test) or gather.checks_range:
             return range(count)
         return turns[gather]
 
-    return {test: streams(test) for test in tests}
+    return {test: parts(test) for test in tests}
 
 
-def examine_stream(
-    generator: Generator, exam: Examination[GeneratorOptions], number: int
-) -> Findings:
+def examine_part(generator: Generator, exam: Examination[GeneratorOptions], part: int) -> Findings:
     options = exam.options
+    number = part if part < options.streams else 0
     exam.unit = "bytes"
     reopen = partial(open_stream, generator, options.seed, number)
     stream = reopen()
@@ -99,11 +115,13 @@ def examine_stream(
         setting = Setting(generator, stream, options, planned, options.streams, reopen)
         # Half of an additive test's level is kept for the pooled evidence.
         repeats = {
-            test: len(streams) * (2 if is_additive(test) else 1)
-            for test, streams in streams_of(exam.tests, setting).items()
-            if number in streams
+            test: len(parts) * (2 if is_additive(test) else 1)
+            for test, parts in parts_of(exam.tests, setting).items()
+            if part in parts
         }
         marks = checkpoints(planned)[:: -1 if options.fail_fast else -4][::-1]
+        if part >= options.streams:
+            marks = [FIRST_CHECKPOINT]
         with Feeder(stream, exam.threads, number) as feeder:
             schedule = Schedule(setting, exam, feeder, marks, repeats)
             schedule.run()

@@ -2,7 +2,6 @@
 
 import math
 import random
-import warnings
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import count
@@ -38,13 +37,12 @@ def usual_moduli() -> list[int]:
 class SeedProbe(Seeds):
     """The generator may refuse any of these seeds, in any way."""
 
+    cost = 4
     _refusal = ""
 
     def start(self, seed: int, outputs: int = 0) -> bytes | None:
         try:
-            with warnings.catch_warnings(action="ignore"):  # of overflow, at seeds not the user's
-                stream = self.setting.generator.open(seed)
-                return self.take([stream], outputs or self.window).tobytes()
+            return self.read(self.setting.generator.open(seed), outputs or self.window).tobytes()
         except (Exception, SystemExit) as error:
             self._refusal = type(error).__name__
             return None

@@ -81,8 +81,13 @@ def first_outputs(seeds: Seeds, level: float) -> Outcome:
     )
 
 
+class Interleaved(Seeds):
+    cost = 3
+
+
 @seeding_test(
     about="Streams from nearby seeds, or split from one, should pass the battery when interleaved.",
+    gather=Interleaved,
     explains=-6,
 )
 @if_seeded

@@ -25,19 +25,21 @@ class UnequalRangesError(Exception):
 class Seeds(Declared):
     """Each stream is read to its end before the next is opened, as they may share a state."""
 
-    once, cost = True, 50
+    once = True
     across_streams = False
+
+    def read(self, stream: Stream, count: int) -> Values:
+        try:
+            values = stream.read(count)
+        finally:
+            stream.close()
+        if stream.size != self.setting.stream.size:
+            raise UnequalRangesError
+        return values
 
     def take(self, streams: Iterable[Stream], count: int) -> Values:
         """One row a stream."""
-        rows = []
-        for stream in streams:
-            try:
-                rows.append(stream.read(count))
-            finally:
-                stream.close()
-            if stream.size != self.setting.stream.size:
-                raise UnequalRangesError
+        rows = [self.read(stream, count) for stream in streams]
         shortest = min(map(len, rows))
         return np.stack([row[:shortest] for row in rows], axis=1).T  # interleaved with no copy
 
@@ -45,7 +47,7 @@ class Seeds(Declared):
         generator, first = self.setting.generator, self.setting.options.seed
         return self.take((generator.open(first + offset) for offset in offsets), count)
 
-    @property
+    @cached_property
     def window(self) -> int:
         """Outputs enough for 128 bits: sound streams never share so many."""
         return -(-128 // (self.setting.stream.size.bit_length() - 1))

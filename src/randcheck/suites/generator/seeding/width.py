@@ -6,6 +6,9 @@ other reduction shows in collisions among random seeds, whose count is bounded b
 """
 
 import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from randcheck.harness import wording
 from randcheck.harness.verdicts import Outcome
@@ -21,6 +24,13 @@ _FOLLOWED_UP = 1 << 16  # seeds, once any two collide
 _ENOUGH_COLLISIONS = 16  # to size the space within a bit
 
 
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """A generator may warn of overflow, at seeds that are not the user's."""
+    with warnings.catch_warnings(action="ignore"):
+        yield
+
+
 @seeding_test(
     about=f"At least {LEAST_BITS} bits of the seed should change the stream.",
     gather=SeedProbe,
@@ -28,6 +38,7 @@ _ENOUGH_COLLISIONS = 16  # to size the space within a bit
     explains=-1,
 )
 @if_seeded
+@_without_warnings()
 def seed_bits(probe: SeedProbe, level: float) -> Outcome:
     if probe.obstacle:
         return Outcome.skipped(probe.obstacle)
@@ -64,6 +75,7 @@ def stages(planned_bytes: int) -> list[int]:
     explains=-2,
 )
 @if_seeded
+@_without_warnings()
 def seed_collisions(probe: SeedProbe, level: float) -> Outcome:
     if probe.obstacle or probe.width.bits < LEAST_BITS:
         return Outcome.skipped(probe.obstacle or "too few bits of the seed count")

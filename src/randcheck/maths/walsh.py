@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_BITS_A_STEP = 5
+_BITS_A_STEP = 4
 
 
 def walsh_hadamard(values: NDArray[np.floating[Any]]) -> NDArray[np.floating[Any]]:

@@ -21,6 +21,7 @@ Array = NDArray[Any]
 
 TOO_WIDE = "its numbers are wider than 64 bits; split them into words of at most 64"
 _CELLS_SAMPLED = 4000
+_CACHE_LINE = 64  # bytes
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def from_binary(
     spare_bits: list[int] = []
 
     def read(count: int) -> Array:
-        words = np.empty(count, dtype)
+        words = _aligned_bytes(count * dtype.itemsize).view(dtype)
         filled, spare = divmod(source.readinto(words.view(np.uint8)), dtype.itemsize)
         if spare:
             spare_bits.extend(np.unpackbits(words[filled:].view(np.uint8)[:spare]).tolist())
@@ -106,6 +107,12 @@ def from_binary(
         return words[:filled].astype(dtype.newbyteorder("="), copy=False)
 
     return Numbers(read, source.notes, width=dtype.itemsize, spare_bits=spare_bits)
+
+
+def _aligned_bytes(count: int) -> Array:
+    """At the start of a cache line, so that no vector of them has to be fetched from two."""
+    room = np.empty(count + _CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % _CACHE_LINE :][:count]
 
 
 def from_arrays(blocks: Iterator[Array], wanted: Sequence[str], flat: bool) -> Numbers:

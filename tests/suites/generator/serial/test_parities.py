@@ -25,7 +25,7 @@ def test_each_sum_agrees_with_a_direct_xor(due_at_once):
     values = sound(5000)
     tally = gather("parities", values, block=1000)
     tally.settle()
-    counts = tally.counts[Window(32, 28, 4, 5)]
+    counts = tally.tables[Window(32, 28, 4, 5)].counts()
     xors = (values[4:] >> 31 ^ values[3:-1] >> 28 ^ values[:-4] >> 30) & 1
     assert walsh_hadamard(counts.astype(float))[0x40018] == len(xors) - 2 * int(xors.sum())
 

@@ -99,7 +99,7 @@ def test_resultants_agree_with_direct_sums(table):
     runs = sliding_window_view(digits, table.length)
     newest = np.exp(2j * np.pi / m * (m // 2) * runs[:, -1]) - 2.0**-table.bits
     earlier = np.exp(2j * np.pi / m * (runs[:, 0] + 2 * runs[:, -3]))
-    lengths = remainders.resultants(gather("remainders", values).counts[table], table)
+    lengths = remainders.resultants(gather("remainders", values).tables[table].counts(), table)
     index = (m ** (table.length - 2) + 2 * m) * (m // 2) + m // 2 - 1
     assert lengths[index] == pytest.approx(abs((newest * earlier).sum()))
 

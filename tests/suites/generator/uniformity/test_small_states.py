@@ -29,7 +29,8 @@ def test_wide_counts_agree_with_a_plain_count(wide_counts):
     tally = wide_counts(values)
     tally.settle()
     groups = [[v for v in row if v >> 12 & 15 == 6][:6] for row in values.reshape(-1, 64).tolist()]
-    for counts, window in zip(tally.counts, (lambda v: v % 2**24, lambda v: v >> 8), strict=True):
+    for table, window in zip(tally.tables, (lambda v: v % 2**24, lambda v: v >> 8), strict=True):
+        counts = table.counts()
         _, plain = np.unique([window(v) for row in groups for v in row], return_counts=True)
         assert counts[counts > 0].tolist() == plain.tolist()
 
@@ -38,7 +39,9 @@ def test_values_dealt_from_a_pack_fail_and_give_its_size(wide_counts):
     tally = wide_counts(sound(64))
     rng, cells, dealt = np.random.default_rng(1), wide_frequency.CELLS, 2**24
     tally.longest = 16 * dealt
-    tally.counts[:] = rng.multivariate_hypergeometric([512] * cells, dealt)
+    counts = rng.multivariate_hypergeometric([512] * cells, dealt)
+    for table in tally.tables:
+        table.add(np.repeat(np.arange(cells, dtype=np.uint32), counts))
     outcome = wide_frequency.judge(tally, LEVEL)
     assert outcome.verdict(LEVEL) == "fail"
     assert outcome.fault.endswith("it behaves as if it had about 33 bits of state")

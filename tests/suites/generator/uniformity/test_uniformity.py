@@ -60,7 +60,7 @@ def test_unused_high_bits_get_the_flag_that_declares_them(values, fields, advice
 
 def test_halfword_counts_agree_with_numpy_and_a_rare_byte_is_named():
     data = sound(1 << 18).view(np.uint8)
-    counts = gather("byte_frequency", data.view(np.uint32)).counts
+    counts = gather("byte_frequency", data.view(np.uint32)).table.counts()
     assert np.array_equal(counts, np.bincount(data.view(np.uint16), minlength=1 << 16))
     lost = np.flatnonzero(data == 0x0A)[::4]
     data[lost] = sound(len(lost), 256, seed=1)
@@ -140,7 +140,7 @@ def test_halfword_counts_are_exact_when_one_value_floods_a_block():
     values = sound(1 << 12)
     values[:300] = 7
     expected = np.bincount(values.view(np.uint16), minlength=1 << 16)
-    assert np.array_equal(gather("halfword_frequency", values).counts, expected)
+    assert np.array_equal(gather("halfword_frequency", values).table.counts(), expected)
 
 
 def test_the_commonest_value_has_scipys_binomial_tail_for_each_face():

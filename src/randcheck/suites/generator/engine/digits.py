@@ -8,7 +8,7 @@ from randcheck.maths.arrays import Counts, Floats
 from randcheck.suites.comparisons import Comparison
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.histograms import count_into
+from randcheck.suites.generator.engine.count_tables import count_into
 from randcheck.suites.generator.engine.tables import enough_for, table_comparisons
 from randcheck.suites.generator.engine.tally import Setting
 

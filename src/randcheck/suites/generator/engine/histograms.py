@@ -1,44 +1,17 @@
 """Counts of keys of up to 16 bits."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from randcheck.maths.arrays import Counts
-from randcheck.maths.compiled import in_place
 from randcheck.suites.comparisons import Comparison
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
+from randcheck.suites.generator.engine.count_tables import count_into
 from randcheck.suites.generator.engine.packing import Packing
 from randcheck.suites.generator.engine.tables import enough_for, table_comparisons
 from randcheck.suites.generator.engine.tally import Setting
-
-
-@in_place
-def count_into(values: NDArray[Any], counts: NDArray[Any]) -> None:
-    for value in values:
-        counts[value] += 1
-
-
-@in_place
-def _add_unless_wrapped(narrow: NDArray[np.uint8], total: int, counts: NDArray[Any]) -> bool:
-    for i in range(len(narrow)):
-        total -= narrow[i]
-    if total:
-        return False
-    for i in range(len(narrow)):
-        counts[i] += narrow[i]
-    return True
-
-
-def count_narrowly(values: NDArray[Any], counts: NDArray[Any]) -> None:
-    """As `count_into`, through a table of bytes, which stays in the cache and seldom wraps."""
-    narrow = np.zeros(len(counts), np.uint8)
-    count_into(values, narrow)
-    if not _add_unless_wrapped(narrow, len(values), counts):
-        count_into(values, counts)
 
 
 class Histograms(Additive):

@@ -21,7 +21,7 @@ from randcheck.maths.walsh import walsh_hadamard
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.histograms import count_narrowly
+from randcheck.suites.generator.engine.count_tables import CountTable
 from randcheck.suites.generator.engine.overlaps import overlapping_keys
 from randcheck.suites.generator.engine.tally import Setting
 
@@ -58,6 +58,7 @@ _OF_BYTES = (Window(8, 0, 2, 10), Window(8, 0, 3, 7), Window(8, 0, 4, 5))
 
 class Parities(Additive):
     across_streams = False
+    summed = ("tables",)
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -66,12 +67,12 @@ class Parities(Additive):
         windows = [*_OF_BYTES, *(Window(b, shift, 4, 5) for b in sizes for shift in (0, b - 4))]
         if setting.planned <= self.rests_until + 1:
             self.full, windows = 0, []
-        self.counts = {w: np.zeros(1 << w.width * w.length, U32) for w in windows}
+        self.tables = {w: CountTable(1 << w.width * w.length, U32) for w in windows}
         # Counted in batches, so that a table is fetched into the cache once for many tuples.
         self._waiting: list[list[Values]] = []
 
     def update(self, block: Block) -> None:
-        self._waiting.append([window.digits(block) for window in self.counts])
+        self._waiting.append([window.digits(block) for window in self.tables])
         if len(self._waiting) == _BATCH:
             self.settle()
         if self.seen * self.setting.streams >= _FIRST_TUPLES * 4**self.rounds:
@@ -79,20 +80,21 @@ class Parities(Additive):
             self.rests_until = self.setting.outputs_in(FIRST_DUE * 8**self.rounds) - 1
 
     def settle(self) -> None:
-        for (window, counts), *parts in zip(self.counts.items(), *self._waiting, strict=True):
+        for (window, table), *parts in zip(self.tables.items(), *self._waiting, strict=True):
             if parts:
                 keys = overlapping_keys(np.concatenate(parts), 1 << window.width, window.length)
-                count_narrowly(keys, counts)
+                table.add(keys)
         self._waiting.clear()
 
 
 def _comparisons(tally: Parities) -> Iterator[Comparison]:
     tally.settle()
-    for window, counts in tally.counts.items():
+    for window, table in tally.tables.items():
+        counts = table.counts()
         if not (total := int(counts.sum(dtype=np.uint64))):
             continue
         # Less their mean, the sums are small enough for single precision.
-        sums = walsh_hadamard(counts.astype(np.float32) - np.float32(total / len(counts)))
+        sums = walsh_hadamard(np.subtract(counts, total / len(counts), dtype=np.float32))
         mask = 1 + int(np.argmax(np.abs(sums[1:])))
         bias = float(sums[mask]) / total
         words = {8: "bytes", 16: "16-bit words"}.get(window.bits)

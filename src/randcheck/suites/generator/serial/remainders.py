@@ -20,7 +20,7 @@ from randcheck.maths.phasors import resultant_tail
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.histograms import count_narrowly
+from randcheck.suites.generator.engine.count_tables import CountTable
 from randcheck.suites.generator.engine.overlaps import overlapping_keys
 from randcheck.suites.generator.engine.tally import Setting
 
@@ -66,16 +66,17 @@ def resultants(counts: Counts, table: Table) -> Floats:
 class Remainders(Additive):
     full, growth = 1 << 20, 0.5
     across_streams = False
+    summed = ("tables",)
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        self.counts = {table: np.zeros(table.modulus**table.length, np.int64) for table in TABLES}
+        self.tables = {table: CountTable(table.modulus**table.length) for table in TABLES}
 
     def update(self, block: Block) -> None:
-        for (bits, modulus, length, most), counts in self.counts.items():
+        for (bits, modulus, length, most), counts in self.tables.items():
             words = block.packed.view(f"u{bits // 8}")[:most]
             digits = words - words // modulus * modulus  # NumPy's % is several times slower
-            count_narrowly(overlapping_keys(digits, modulus, length), counts)
+            counts.add(overlapping_keys(digits, modulus, length))
 
 
 def _relation(index: int, table: Table) -> str:
@@ -90,7 +91,8 @@ def _relation(index: int, table: Table) -> str:
 
 
 def _comparisons(tally: Remainders) -> Iterator[Comparison]:
-    for table, counts in tally.counts.items():
+    for table in TABLES:
+        counts = tally.tables[table].counts()
         if (total := int(counts.sum())) < _LEAST_TUPLES:
             continue
         lengths = resultants(counts, table)

@@ -11,20 +11,23 @@ from randcheck.harness.verdicts import Outcome
 from randcheck.suites.comparisons import worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
+from randcheck.suites.generator.engine.count_tables import CountTable
 from randcheck.suites.generator.engine.deficits import table_deficit
-from randcheck.suites.generator.engine.histograms import Histograms, count_narrowly
+from randcheck.suites.generator.engine.histograms import Histograms
 from randcheck.suites.generator.engine.packing import Packing
 from randcheck.suites.generator.engine.tables import enough_for, not_uniform, table_comparisons
 from randcheck.suites.generator.engine.tally import Setting
 
 
 class Halfwords(Additive):
+    summed = ("table",)
+
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        self.counts = np.zeros(1 << 16, np.int64)
+        self.table = CountTable(1 << 16)
 
     def update(self, block: Block) -> None:
-        count_narrowly(block.packed.view(np.uint16), self.counts)
+        self.table.add(block.packed.view(np.uint16))
 
 
 class Windows(Histograms):
@@ -49,7 +52,7 @@ class Windows(Histograms):
     explains=56,
 )
 def judge_bytes(tally: Halfwords, level: float) -> Outcome:
-    square = tally.counts.reshape(256, 256)
+    square = tally.table.counts().reshape(256, 256)
     counts = square.sum(axis=0) + square.sum(axis=1)
     ready = enough_for(256, int(counts.sum()))
     comparisons = table_comparisons("bytes", counts, "0x{:02X}".format) if ready else []
@@ -67,10 +70,9 @@ def judge_bytes(tally: Halfwords, level: float) -> Outcome:
     explains=15,
 )
 def judge_halfwords(tally: Halfwords, level: float) -> Outcome:
-    ready = enough_for(1 << 16, int(tally.counts.sum()))
-    comparisons = (
-        table_comparisons("16-bit values", tally.counts, "0x{:04X}".format) if ready else []
-    )
+    counts = tally.table.counts()
+    ready = enough_for(1 << 16, int(counts.sum()))
+    comparisons = table_comparisons("16-bit values", counts, "0x{:04X}".format) if ready else []
     return worst_of(comparisons, "all 65,536 values are as common as chance allows")
 
 

@@ -17,7 +17,7 @@ from randcheck.maths.arrays import Floats
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.histograms import count_into
+from randcheck.suites.generator.engine.count_tables import count_into
 from randcheck.suites.generator.engine.packing import field_name
 from randcheck.suites.generator.engine.tables import pooled_comparisons
 from randcheck.suites.generator.engine.tally import Setting

@@ -19,8 +19,8 @@ from randcheck.maths.intrinsics import popcount
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
+from randcheck.suites.generator.engine.count_tables import CountTable
 from randcheck.suites.generator.engine.deficits import small_state
-from randcheck.suites.generator.engine.histograms import count_narrowly
 from randcheck.suites.generator.engine.tables import enough_for
 from randcheck.suites.generator.engine.tally import Setting
 
@@ -57,13 +57,14 @@ def find_cells(chosen: NDArray[U32], shift: U32, cells: NDArray[U32]) -> None:
 
 class WideCounts(Additive):
     across_streams = False
+    summed = ("tables",)
     working = ("waiting",)
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         wanted = setting.total * setting.bits >= 32 * _LEAST_WORDS
         self.full = None if wanted else 0
-        self.counts = np.zeros((2, CELLS if wanted else 0), U32)
+        self.tables = [CountTable(CELLS if wanted else 0, U32) for _ in _ENDS]
         self.longest = 0  # words in one stream
         # Counted in batches, so that a table is fetched into the cache once for many words.
         self.waiting, self.filled = np.empty(2 * _BATCH, U32), 0
@@ -79,15 +80,16 @@ class WideCounts(Additive):
         if not self.filled:
             return
         cells = np.empty(self.filled, U32)
-        for shift, counts in zip(_ENDS.values(), self.counts, strict=True):
+        for shift, table in zip(_ENDS.values(), self.tables, strict=True):
             find_cells(self.waiting[: self.filled], U32(shift), cells)
-            count_narrowly(cells, counts)
+            table.add(cells)
         self.filled = 0
 
 
 def _comparisons(tally: WideCounts) -> Iterator[Comparison]:
     tally.settle()
-    for end, counts in zip(_ENDS, tally.counts, strict=True):
+    for end, table in zip(_ENDS, tally.tables, strict=True):
+        counts = table.counts()
         total = int(counts.sum(dtype=U64))
         if not enough_for(CELLS, total):
             continue

@@ -17,9 +17,9 @@ _opened: list[dict[str, bool]] = []  # for each recording under way: by path, wh
 
 
 def installed() -> list[str]:
-    """The names and versions of the installed packages."""
+    """The installed packages. Their lists of files tell two builds of one version apart."""
     found = (info for folder in library_folders() for info in Path(folder).glob("*.dist-info"))
-    return sorted({info.name for info in found})
+    return sorted({f"{info.name} {file_digest(info / 'RECORD')}" for info in found})
 
 
 def file_digest(path: str | Path) -> str | None:

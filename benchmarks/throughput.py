@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.timing import RANDCHECK, compiled_zoo, measure
 
+TURNS = 5
 LONG = ("--bytes", "4GiB", "--jobs")
 
 
@@ -22,16 +23,14 @@ def add_peer_arguments(parser):
 
 def row(name, usage):
     print(f"| {name} | {usage.cpu:.2f} | {usage.wall:.2f} | {usage.mebibytes:.0f} |", flush=True)
-    return usage
 
 
-def best_of_turns(runs):
-    """Each run's best of three. They take turns, so that a busy spell of the host hits all."""
-    turns = [{name: run() for name, run in runs.items()} for _ in range(3)]
-    return {
-        name: row(name, min((turn[name] for turn in turns), key=lambda usage: usage.wall))
-        for name in runs
-    }
+def in_turns(runs):
+    """Prints each run's middle time. They take turns, so that a busy spell of the host hits all."""
+    turns = [{name: run() for name, run in runs.items()} for _ in range(TURNS)]
+    for name in runs:
+        row(name, sorted((turn[name] for turn in turns), key=lambda usage: usage.wall)[TURNS // 2])
+    return turns
 
 
 def first_run(command, source=None):
@@ -50,7 +49,7 @@ def comparisons(peers, source):
     one = "4 GiB of `sfc64`, `--jobs 1`", partial(measure, [*named, "1"])
     two = "4 GiB of `sfc64`, `--jobs 2`", partial(measure, [*named, "2"])
     split = f"{two[0]} `--streams 2`", partial(measure, [*named, "2", "--streams", "2"])
-    found = [(one, two, "wall"), (one, split, "wall")]
+    found = [(one, split, "wall"), (one, two, "wall")]
     if peers.smokerand:
         command = [peers.smokerand, "express", "stdin64"]
         express = "SmokeRand express", partial(measure, command, source)
@@ -73,17 +72,20 @@ def main():
         runs = {
             "`--help`": partial(measure, [*RANDCHECK, "--help"]),
             "`quick` on `numpy.PCG64`": partial(measure, [*RANDCHECK, "generator", "numpy.PCG64"]),
+            **dict(run for *both, _ in pairs for run in both),  # those compared run close together
             **dict(ours),
-            **dict(run for *both, _ in pairs for run in both),
         }
-        usage = best_of_turns(runs)
+        for _, run in ours:  # compiles their kernels
+            run()
+        turns = in_turns(runs)
         longer = [*RANDCHECK, "generator", "-", "--bytes", "16GiB"]
         row("16 GiB through a pipe", measure(longer, source))
         if peers.smallcrush:
             row("SmallCrush", measure([peers.smallcrush], source))
     for (above, _), (below, _), clock in pairs:
-        ratio = getattr(usage[above], clock) / getattr(usage[below], clock)
-        print(f"{above}, over {below}: {ratio:.2f} in {clock} time")
+        ratios = sorted(getattr(t[above], clock) / getattr(t[below], clock) for t in turns)
+        spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"
+        print(f"{above}, over {below}: {ratios[TURNS // 2]:.2f} in {clock} time ({spread})")
 
 
 if __name__ == "__main__":

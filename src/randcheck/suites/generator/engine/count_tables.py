@@ -27,6 +27,9 @@ def _total(counts: NDArray[np.uint8]) -> np.uint32:
 class CountTable:
     """For a large table. Recent counts are kept in bytes, which fit the cache and seldom wrap."""
 
+    _held: int  # the keys in the bytes
+    _uneven: bool  # a byte has wrapped, so they are used no more
+
     def __init__(self, cells: int, dtype: DTypeLike = np.int64) -> None:
         self.__setstate__(np.zeros(cells, dtype))
 

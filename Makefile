@@ -3,6 +3,9 @@ BIN := .venv/bin
 FLOORS := .venv-floors
 LIBRARIES := .venv-libraries
 
+# pytest rewrites its plugins, and without bytecode it would do so in each process that tests start.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-floors test-libraries gate lint generated
 
 demo: .venv/has-core

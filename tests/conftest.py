@@ -9,9 +9,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from packaging.version import Version
 
-from randcheck.harness import registry
+from randcheck.harness import garbage, registry
 
 pytest_plugins = ["tests.projects"]
+
+garbage.collect_seldom()
 
 # Tests run side by side, where BLAS threads only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 import cloudpickle
 
-from randcheck.harness import catalog
+from randcheck.harness import catalog, garbage
 from randcheck.harness.errors import InputError, describe, show_traceback
 from randcheck.harness.running import timeouts
 from randcheck.harness.running.compiling import warm_up
@@ -36,6 +36,7 @@ _sending = threading.RLock()
 
 def serve(lifeline: int) -> None:
     global _answers
+    garbage.collect_seldom()
     die_with_parent(lifeline, -os.getpid())
     tasks, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

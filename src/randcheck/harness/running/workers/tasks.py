@@ -84,13 +84,16 @@ def pack(
         )
     except Exception as error:
         raise Unshippable from error
+    pristine = pristine or bool(plugins)
+    # Or each fork would import them anew. No check of a generator needs them.
+    wanted = _SLOW_IMPORTS if pristine and kind != "generator" else ()
     return Task(
         call=data.getvalue(),
         kind=kind,
-        preload=tuple(name for name in _SLOW_IMPORTS if name in sys.modules),
+        preload=tuple(name for name in wanted if name in sys.modules),
         folder=str(Path.cwd()),
         path=tuple(entry for entry in sys.path if not is_library(entry)),
-        pristine=pristine or bool(plugins),
+        pristine=pristine,
         timeout=timeout,
     )
 

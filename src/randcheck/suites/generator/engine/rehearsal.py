@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
-from randcheck.harness import catalog, registry
+from randcheck.harness import catalog, garbage, registry
 from randcheck.harness.contracts.generator import Generator, Stream, Values
 from randcheck.harness.options.generator import GeneratorOptions
 from randcheck.harness.registry import Test
@@ -22,9 +22,8 @@ from randcheck.suites.generator.engine.feeder import Feeder
 from randcheck.suites.generator.engine.schedule import FIRST_CHECKPOINT
 from randcheck.suites.generator.engine.tally import Setting, tallies_for
 
-# Garbage is collected as seldom as by the command line, which saves half a second.
 _START = (
-    "import gc, json, sys; gc.set_threshold(250_000); sys.path, call = json.loads(sys.argv[1]); "
+    "import json, sys; sys.path, call = json.loads(sys.argv[1]); "
     f"from {__name__} import rehearse; rehearse(*call)"
 )
 
@@ -53,6 +52,7 @@ def _start(tests: list[Test], setting: Setting) -> subprocess.Popen[bytes]:
 
 
 def rehearse(names: list[str], size: int, raw: bool, planned: int) -> None:
+    garbage.collect_seldom()
     catalog.import_all("suites.generator")  # and no plugin
     rng = np.random.default_rng(0)
 

@@ -206,6 +206,14 @@ def test_zarr_stores(inference, tmp_path, version):
     assert_same(chains(tmp_path), chains(inference))
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_the_variables_of_a_zarr_store_come_in_order_of_name(tmp_path):
+    pytest.importorskip("zarr")
+    variables = {name: (("chain", "draw"), DRAWS[..., 0]) for name in "hbfdgace"}
+    pytest.importorskip("xarray").Dataset(variables).to_zarr(tmp_path, group="posterior")
+    assert list(chains(tmp_path).names) == list("abcdefgh")
+
+
 def test_emcee_is_cut_at_its_iteration(tmp_path):
     emcee, h5py = pytest.importorskip("emcee"), pytest.importorskip("h5py")
     path = tmp_path / "run.h5"

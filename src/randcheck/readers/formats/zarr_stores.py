@@ -1,5 +1,7 @@
 """ArviZ's zarr stores, which are folders."""
 
+from typing import Any
+
 from randcheck.harness.decorators import register_format
 from randcheck.harness.errors import InputError
 from randcheck.readers import inference
@@ -20,9 +22,13 @@ def read_zarr(source: Source, request: Request) -> inference.Inference:
         groups = sorted(store.group_keys())
         if "posterior" not in groups and not list(store.array_keys()):
             raise InputError("this zarr store has no posterior group; save the draws in one")
-        return inference.read(
-            groups,
-            lambda group: xarray.open_dataset(
+
+        def open_group(group: str | None) -> Any:
+            dataset = xarray.open_dataset(
                 path, group=group, engine="zarr", consolidated=False, decode_timedelta=False
-            ),
-        )
+            )
+            # A store keeps no order: zarr lists its arrays as its threads happen to find them.
+            in_order = {name: dataset[name] for name in sorted(dataset.data_vars)}
+            return dataset.drop_vars(list(in_order)).assign(in_order)
+
+        return inference.read(groups, open_group)

@@ -209,7 +209,7 @@ def test_zarr_stores(inference, tmp_path, version):
 @pytest.mark.filterwarnings("ignore")
 def test_the_variables_of_a_zarr_store_come_in_order_of_name(tmp_path):
     pytest.importorskip("zarr")
-    variables = {name: (("chain", "draw"), DRAWS[..., 0]) for name in "hbfdgace"}
+    variables = dict.fromkeys("hbfdgace", (("chain", "draw"), DRAWS[..., 0]))
     pytest.importorskip("xarray").Dataset(variables).to_zarr(tmp_path, group="posterior")
     assert list(chains(tmp_path).names) == list("abcdefgh")
 

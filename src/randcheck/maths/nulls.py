@@ -66,7 +66,10 @@ def pearson_tails(counts: NDArray[Any], expected: ArrayLike) -> tuple[float, flo
     """
     cells = counts.size
     means = np.asarray(expected, dtype=float)
-    statistic = float(np.sum((counts - means) ** 2 / means))
+    terms = counts - means
+    terms *= terms  # in place, as there may be millions
+    terms /= means
+    statistic = float(np.sum(terms))
     freedom, copies = cells - 1, cells // means.size  # one mean may stand for all
     total, inverse, inverse_square = (
         copies * float(np.sum(each)) for each in (means, 1 / means, 1 / means**2)

@@ -33,7 +33,7 @@ def exact_reader(source: Source, size: int) -> Callable[[int], Values]:
             held = held[missing:]
             missing -= len(parts[-1])
         joined = parts[0] if len(parts) == 1 else np.concatenate([held[:0], *parts])
-        return np.require(joined, requirements=["C", "A", "W"])
+        return joined if joined.flags.carray else joined.copy()
 
     return read
 

@@ -27,13 +27,19 @@ def _total(counts: NDArray[np.uint8]) -> np.uint32:
 class CountTable:
     """For a large table. Recent counts are kept in bytes, which fit the cache and seldom wrap."""
 
+    total: int
     _held: int  # the keys in the bytes
     _uneven: bool  # a byte has wrapped, so they are used no more
 
     def __init__(self, cells: int, dtype: DTypeLike = np.int64) -> None:
-        self.__setstate__(np.zeros(cells, dtype))
+        self._begin(np.zeros(cells, dtype), 0)
+
+    def _begin(self, counts: NDArray[Any], total: int) -> None:
+        self._earlier, self._recent = counts, np.zeros(len(counts), np.uint8)
+        self.total, self._held, self._uneven = total, 0, False
 
     def add(self, keys: NDArray[Any]) -> None:
+        self.total += len(keys)
         if self._uneven:
             count_into(keys, self._earlier)
             return
@@ -46,7 +52,7 @@ class CountTable:
         if _total(self._recent) != self._held:  # one has wrapped, so these are taken out again
             self._recent -= np.bincount(keys, minlength=len(self._recent)).astype(np.uint8)
             self._uneven = True
-            self.add(keys)
+            count_into(keys, self._earlier)
 
     def counts(self) -> NDArray[Any]:
         counts: NDArray[Any] = self._earlier + self._recent
@@ -54,11 +60,11 @@ class CountTable:
 
     def __iadd__(self, other: Self) -> Self:
         self._earlier += other.counts()
+        self.total += other.total
         return self
 
     def __getstate__(self) -> NDArray[Any]:
         return self.counts()
 
     def __setstate__(self, counts: NDArray[Any]) -> None:
-        self._earlier, self._recent = counts, np.zeros(len(counts), np.uint8)
-        self._held, self._uneven = 0, False
+        self._begin(counts, int(counts.sum()))

@@ -4,30 +4,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from randcheck.harness.contracts.generator import Values
+from randcheck.maths.arrays import U32
+from randcheck.maths.compiled import in_place
 
-_CHUNK = 1 << 16  # keys that are worked out together, within the cache
+_CHUNK = 2048  # keys that are worked out together, within the nearest cache
 
 
-def overlapping_keys(digits: Values, base: int, length: int) -> NDArray[np.uint32]:
+def overlapping_keys(digits: Values, base: int, length: int) -> NDArray[U32]:
     """Every run of `length` digits as a number in that base, the newest last."""
-    keys = np.empty(max(len(digits) - length + 1, 0), np.uint32)
-    for start in range(0, len(keys), _CHUNK):
-        chunk = digits[start : start + _CHUNK + length - 1].astype(np.uint8, copy=False)
-        keys[start : start + _CHUNK] = _runs(chunk, base, length)
+    keys = np.empty(max(len(digits) - length + 1, 0), U32)
+    _join_digits(digits.astype(np.uint8, copy=False), U32(base), length, keys)
     return keys
 
 
-def _runs(digits: Values, base: int, length: int) -> Values:
-    """By doubling, and in the narrowest type that holds them."""
-    if length == 1:
-        return digits
-    if length % 2:
-        earlier, later, span = _runs(digits, base, length - 1), digits[length - 1 :], 1
-    else:
-        span = length // 2
-        earlier = _runs(digits, base, span)
-        later = earlier[span:]
-    runs: Values = earlier[:-span].astype(np.min_scalar_type(base**length - 1))
-    runs *= base**span
-    runs += later
-    return runs
+@in_place
+def _join_digits(digits: NDArray[np.uint8], base: U32, length: int, keys: NDArray[U32]) -> None:
+    for start in range(0, len(keys), _CHUNK):
+        chunk = keys[start : start + _CHUNK]
+        for place in range(length):
+            later, scale = digits[start + place :], base if place else U32(0)
+            for i in range(len(chunk)):
+                chunk[i] = U32(chunk[i] * scale) + U32(later[i])

@@ -92,10 +92,9 @@ def _relation(index: int, table: Table) -> str:
 
 def _comparisons(tally: Remainders) -> Iterator[Comparison]:
     for table in TABLES:
-        counts = tally.tables[table].counts()
-        if (total := int(counts.sum())) < _LEAST_TUPLES:
+        if (total := tally.tables[table].total) < _LEAST_TUPLES:
             continue
-        lengths = resultants(counts, table)
+        lengths = resultants(tally.tables[table].counts(), table)
         best = int(np.argmax(lengths))
         agreement = float(lengths[best]) / total
         # Steps in few directions may be skewed, which Bennett's inequality pays for.

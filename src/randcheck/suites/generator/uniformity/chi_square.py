@@ -70,9 +70,9 @@ def judge_bytes(tally: Halfwords, level: float) -> Outcome:
     explains=15,
 )
 def judge_halfwords(tally: Halfwords, level: float) -> Outcome:
-    counts = tally.table.counts()
-    ready = enough_for(1 << 16, int(counts.sum()))
-    comparisons = table_comparisons("16-bit values", counts, "0x{:04X}".format) if ready else []
+    if not enough_for(1 << 16, tally.table.total):
+        return Outcome.too_short()
+    comparisons = table_comparisons("16-bit values", tally.table.counts(), "0x{:04X}".format)
     return worst_of(comparisons, "all 65,536 values are as common as chance allows")
 
 

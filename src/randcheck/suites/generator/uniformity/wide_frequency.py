@@ -89,11 +89,9 @@ class WideCounts(Additive):
 def _comparisons(tally: WideCounts) -> Iterator[Comparison]:
     tally.settle()
     for end, table in zip(_ENDS, tally.tables, strict=True):
-        counts = table.counts()
-        total = int(counts.sum(dtype=U64))
-        if not enough_for(CELLS, total):
+        if not enough_for(CELLS, table.total):
             continue
-        statistic, closer, worse = nulls.pearson_tails(counts, total / CELLS)
+        statistic, closer, worse = nulls.pearson_tails(table.counts(), table.total / CELLS)
         subject = f"the {end} 24 bits of 32-bit words"
         fit = f"chi-square {statistic:,.0f} on {CELLS - 1:,} degrees of freedom"
         # Drawing a share of the states, without replacement, takes that share off the statistic.

@@ -14,6 +14,7 @@ from randcheck.harness.contracts.generator import Values
 from randcheck.harness.decorators import register_test
 from randcheck.harness.verdicts import Outcome
 from randcheck.maths import multiplicity
+from randcheck.maths.arrays import Floats
 from randcheck.maths.phasors import phasors, resultant_tail
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.tally import Head
@@ -35,19 +36,26 @@ def differences(words: Values) -> tuple[Values, list[tuple[int, int]]]:
     return np.array(rows), labels
 
 
-def _comparisons(words: Values, bits: int, word: str) -> Iterator[Comparison]:
-    rows, labels = differences(words)
-    for low in dict.fromkeys([bits, *range(8, bits, 4)]) if labels else ():
+def tightest_clusters(rows: Values, bits: int) -> Iterator[tuple[int, int, Floats, float]]:
+    """For each number of low bits: that, the best row, each row's agreement, and the p-value."""
+    for low in dict.fromkeys([bits, *range(8, bits, 4)]):
         lengths = np.abs(phasors(rows, low).sum(axis=1))
         at = int(np.argmax(lengths.round()))  # among equals, the simplest relation
+        p_value = multiplicity.corrected(resultant_tail(float(lengths[at]), STARTS), len(rows))
+        yield low, at, lengths / STARTS, p_value
+
+
+def _comparisons(words: Values, bits: int, word: str) -> Iterator[Comparison]:
+    rows, labels = differences(words)
+    for low, at, agreements, p_value in tightest_clusters(rows, bits) if labels else ():
         stride, order = labels[at]
         # Values that crowd together, drift or repeat outright have small differences too.
-        is_lcg = lengths[0] < lengths[at] / 2 and (order > 1 or rows[at].any())
+        is_lcg = agreements[0] < agreements[at] / 2 and (order > 1 or rows[at].any())
         cause = ", as in an LCG whose modulus is a power of two" if is_lcg else ""
         yield Comparison(
-            multiplicity.corrected(resultant_tail(float(lengths[at]), STARTS), len(labels)),
+            p_value,
             f"differences of order {order} between {word}s {stride:,} apart cluster in their "
-            f"lowest {low} bits (agreement {lengths[at] / STARTS:.0%}){cause}",
+            f"lowest {low} bits (agreement {agreements[at]:.0%}){cause}",
         )
 
 

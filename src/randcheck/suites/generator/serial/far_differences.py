@@ -7,7 +7,6 @@ uniform and independent of the past, and is judged as outputs would be.
 """
 
 import math
-from bisect import bisect
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -21,12 +20,12 @@ from randcheck.maths import multiplicity, nulls
 from randcheck.maths.arrays import U64
 from randcheck.maths.bit_matrices import SPARE_ROWS, constant_xors
 from randcheck.suites.comparisons import Comparison, worst_of
-from randcheck.suites.generator.engine.block import Block
-from randcheck.suites.generator.engine.tally import Setting, Tally
+from randcheck.suites.generator.engine.stretches import Stretches
+from randcheck.suites.generator.engine.tally import Setting
 from randcheck.suites.generator.uniformity.collisions import expected_collisions
 
 STRETCH = 1 << 15  # outputs
-_STARTS = sorted({times * STRETCH << k for times in (0, 1, 3) for k in range(48)})
+_STARTS = [times * STRETCH << k for times in (0, 1, 3) for k in range(48)]
 
 
 def linear_relation(words: Values, bits: int) -> float:
@@ -40,8 +39,8 @@ def linear_relation(words: Values, bits: int) -> float:
 
 def rhythm(words: Values) -> float:
     """The p-value of the strongest frequency in the lowest bit, by Chernoff's bound."""
-    transform = np.fft.rfft((words & 1).astype(np.float32) * 2 - 1)
-    power = (transform.real**2 + transform.imag**2) / len(words)
+    transform = np.fft.rfft((words & 1).astype(np.float32) * 2 - 1, norm="ortho")
+    power = transform.real**2 + transform.imag**2
     power[[0, -1]] /= 2  # these are real, so all their variance lies in one direction
     peak = max(float(power.max()), 1.0)
     return multiplicity.corrected(peak * math.exp(1 - peak), len(power))
@@ -76,22 +75,12 @@ def _comparisons(rows: list[Values], bits: int, apart: str, far: bool) -> Iterat
             yield Comparison(2 * p_value, f"the lowest bit of {named} follows a rhythm")
 
 
-class Stretches(Tally):
+class FarStretches(Stretches):
     """The first outputs, and a stretch at each power of two and at three times each."""
 
-    across_streams = False
-
     def __init__(self, setting: Setting) -> None:
-        super().__init__(setting)
-        self.kept: dict[int, Values] = {}
+        super().__init__(setting, _STARTS, STRETCH)
         self.found: dict[tuple[int, int], list[Comparison]] = {}  # by stride and rows
-
-    def update(self, block: Block) -> None:
-        for start in _STARTS[bisect(_STARTS, block.start - STRETCH) : bisect(_STARTS, block.end)]:
-            low, high = max(start, block.start), min(start + STRETCH, block.end)
-            if low < high:
-                part = block.words(self.setting.bits)[low - block.start : high - block.start]
-                self.kept[start] = np.concatenate([self.kept.get(start, part[:0]), part])
 
     def _rows(self, stride: int) -> list[Values]:
         """Those of the stretches at 0, 1, 2 and 3 strides that are whole."""
@@ -129,11 +118,11 @@ class Stretches(Tally):
     "far_differences",
     suite="serial",
     about="Outputs that lie a power of two apart, however far, should differ at random.",
-    gather=Stretches,
+    gather=FarStretches,
     weight=0.5,
     explains=25,
 )
-def judge(tally: Stretches, level: float) -> Outcome:
+def judge(tally: FarStretches, level: float) -> Outcome:
     if tally.setting.bits < 8:
         return Outcome.skipped("it applies to outputs of 8 or more bits")
     return worst_of(tally.comparisons(), "differences at every power-of-two distance look random")

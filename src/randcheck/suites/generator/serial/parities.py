@@ -5,7 +5,6 @@ XOR. A Walsh-Hadamard transform of the table of tuples tries every subset. The n
 makes its sum a martingale of fair signs, so Azuma's bound holds exactly.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,9 +14,8 @@ from randcheck.harness.contracts.generator import Values
 from randcheck.harness.decorators import register_test
 from randcheck.harness.verdicts import Outcome
 from randcheck.harness.wording import amount
-from randcheck.maths import multiplicity
 from randcheck.maths.arrays import U32
-from randcheck.maths.walsh import walsh_hadamard
+from randcheck.maths.walsh import least_fair_xor
 from randcheck.suites.comparisons import Comparison, worst_of
 from randcheck.suites.generator.engine.additive import Additive
 from randcheck.suites.generator.engine.block import Block
@@ -90,18 +88,14 @@ class Parities(Additive):
 def _comparisons(tally: Parities) -> Iterator[Comparison]:
     tally.settle()
     for window, table in tally.tables.items():
-        counts = table.counts()
-        if not (total := int(counts.sum(dtype=np.uint64))):
+        if not table.total:
             continue
-        # Less their mean, the sums are small enough for single precision.
-        sums = walsh_hadamard(np.subtract(counts, total / len(counts), dtype=np.float32))
-        mask = 1 + int(np.argmax(np.abs(sums[1:])))
-        bias = float(sums[mask]) / total
+        mask, share, p_value = least_fair_xor(table.counts())
         words = {8: "bytes", 16: "16-bit words"}.get(window.bits)
         yield Comparison(
-            multiplicity.corrected(2 * math.exp(-total * bias**2 / 2), len(counts)),
+            p_value,
             f"among {words or tally.setting.word(window.bits) + 's'}, the XOR of "
-            f"{window.terms(mask)} is 1 in {(1 - bias) / 2:.3%} of places, not half",
+            f"{window.terms(mask)} is 1 in {share:.3%} of places, not half",
         )
 
 

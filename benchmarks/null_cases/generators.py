@@ -60,9 +60,9 @@ def pooled(seed):
 
 _DEEP = (
     *("echoes", "distant_lags", "far_differences", "rotated_sums", "remainders"),
-    *("lagged_sums", "hamming_weights", "matrix_rank"),
+    *("lagged_sums", "hamming_weights", "matrix_rank", "lagged_differences"),
 )
-_LONG = ("wide_frequency", "parities", "near_zeros")
+_LONG = ("wide_frequency", "parities", "near_zeros", "low_bit_patterns")
 _LATE = ("halfword_frequency", "halfword_gaps")  # these need more than the smallest amount
 
 CASES = [
@@ -76,6 +76,10 @@ CASES = [
         "generator, 1 MiB of raw bytes",
         partial(battery, 2**32, 1 << 18, raw=True, only=_DEEP),
         1000,
+    ),
+    Case(
+        "generator, 16 MiB of raw bytes",
+        partial(battery, 2**32, 1 << 22, raw=True, only=["low_bit_patterns"]),
     ),
     Case("generator, 640 MiB of raw bytes", long_run, runs=100),
     Case("generator, early: parities of 1 MiB", early_parities, runs=1000),

@@ -1,4 +1,4 @@
-"""The patterns of one low bit over 16 words."""
+"""The patterns of the lowest bit over 16 words."""
 
 import pickle
 
@@ -16,7 +16,7 @@ NAME = "low_bit_patterns"
 
 
 def plain_counts(data, plane):
-    bits = data[:: plane.step] >> plane.bit & 1
+    bits = data[:: plane.step] & 1
     bits = bits[plane.skipped :][: (len(bits) - plane.skipped) // 16 * 16]
     return np.bincount(bits.reshape(-1, 16) @ (1 << np.arange(16)), minlength=1 << 16)
 
@@ -38,6 +38,13 @@ def test_even_bits_are_kept_in_order(words):
     assert halves.tolist() == [int(f"{word:064b}"[1::2], 2) for word in words]
 
 
+def test_slid_counts_agree_with_shifted_keys():
+    keys = sound(5000, 1 << 16)
+    shifted = np.concatenate([keys >> shift & 0xFFF for shift in (0, 2, 4)])
+    found = low_bit_patterns.slid(np.bincount(keys, minlength=1 << 16))
+    assert np.array_equal(found, np.bincount(shifted, minlength=1 << 12))
+
+
 def test_the_least_fair_xor_agrees_with_a_direct_count():
     keys = sound(4000, 256)
     keys[::3] &= 0b11110110
@@ -53,20 +60,20 @@ def test_a_rut_in_one_of_a_thousand_buffers_is_named(first):
     values = sound(1 << 24)
     values[first : first - 16].reshape(-1, 16)[::1000] &= 0xFFFFFFFE
     found = fault(NAME, values)
-    assert "the patterns of bit 0 in 16 32-bit words" in found
+    assert "the lowest bits of 16 successive 32-bit words" in found
     assert "0000000000000000 came 1,0" in found
 
 
 def test_a_relation_that_holds_at_one_place_in_the_buffer_is_named():
     values = sound(1 << 22)
     rows = values.view(np.uint8).reshape(-1, 16)[::50]
-    rows[:, 12] = rows[:, 12] & 0xFD | (rows[:, 0] ^ rows[:, 5]) & 2
-    assert "bit 1 in 16 bytes, the XOR of places 1, 6, 13 is 1 in 4" in fault(NAME, values)
+    rows[:, 12] = rows[:, 12] & 0xFE | (rows[:, 0] ^ rows[:, 5]) & 1
+    assert "16 successive bytes, the XOR of places 1, 6, 13 is 1 in 4" in fault(NAME, values)
 
 
 def test_what_waits_to_be_counted_travels_with_the_tally():
     tally = pickle.loads(pickle.dumps(gather(NAME, sound(1 << 12))))
-    assert tally.tables[low_bit_patterns.Plane(0, 4)].total == (1 << 12) // 16
+    assert tally.tables[low_bit_patterns.Plane(4)].total == (1 << 12) // 16
 
 
 def test_too_little_data_is_skipped():

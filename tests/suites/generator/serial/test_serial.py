@@ -112,9 +112,19 @@ def test_weight_contrasts_agree_with_direct_products():
     signs = np.concatenate([np.ones(13), np.where(excess < 0, -1, 1)])
     tally = gather("hamming_weights", values)
     tally.settle()
-    contrasts = hamming.walsh_hadamard(tally.sums[32].astype(float))
+    contrasts = hamming.walsh_hadamard(tally.sums[32][0].astype(float))
     assert contrasts[0] == excess.sum()
     assert contrasts[0b101] == (excess * signs[12:-1] * signs[10:-3]).sum()
+
+
+def test_the_weights_of_bytes_are_summed_apart_at_even_and_odd_places():
+    values = sound(500)
+    excess = 2 * np.bitwise_count(values.view(np.uint8)).astype(int) - 8
+    products = excess * np.where(np.append([1, 1], excess[:-2]) < 0, -1, 1)
+    tally = gather("hamming_weights", values)
+    tally.settle()
+    contrasts = [hamming.walsh_hadamard(row.astype(float))[0b10] for row in tally.sums[8]]
+    assert contrasts == [products[0::2].sum(), products[1::2].sum()]
 
 
 def test_sums_of_weights_are_exact_beyond_32_bits():
@@ -123,7 +133,7 @@ def test_sums_of_weights_are_exact_beyond_32_bits():
     for _ in range(299):
         tally.update(Block(ones, 2**64))
     tally.settle()
-    assert tally.sums[64][0] == 300 * 64 * len(ones) > 2**31
+    assert tally.sums[64][0, 0] == 300 * 64 * len(ones) > 2**31
 
 
 def test_weights_that_follow_two_earlier_ones_fail():

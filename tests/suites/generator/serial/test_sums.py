@@ -126,9 +126,8 @@ def test_bytes_whose_weights_follow_earlier_ones_fail():
     light = np.bitwise_count(data) < 4
     flip = np.flatnonzero(light[7::16] != (light[0::16] ^ light[3::16])) * 16 + 7
     data[flip] = ~data[flip]
-    assert "in 8 bits depends on that in the blocks 4, 7" in fault(
-        "hamming_weights", data.view("u4")
-    )
+    found = fault("hamming_weights", data.view("u4"))
+    assert "in 8 bits at an odd place depends on that in the blocks 4, 7" in found
 
 
 @pytest.mark.parametrize("name", ["rotated_sums", "remainders"])

@@ -27,44 +27,38 @@ def _total(counts: NDArray[np.uint8]) -> np.uint32:
 class CountTable:
     """For a large table. Recent counts are kept in bytes, which fit the cache and seldom wrap."""
 
-    total: int
-    _held: int  # the keys in the bytes
-    _uneven: bool  # a byte has wrapped, so they are used no more
-
     def __init__(self, cells: int, dtype: DTypeLike = np.int64) -> None:
-        self._begin(np.zeros(cells, dtype), 0)
-
-    def _begin(self, counts: NDArray[Any], total: int) -> None:
-        self._earlier, self._recent = counts, np.zeros(len(counts), np.uint8)
-        self.total, self._held, self._uneven = total, 0, False
+        self.total = 0
+        self._earlier: NDArray[Any] = np.zeros(1, dtype)  # it takes no room until it is needed
+        self._recent = np.zeros(cells, np.uint8)
+        self._held = 0  # the keys in the bytes
+        self._uneven = False  # a byte has wrapped, so they are used no more
 
     def add(self, keys: NDArray[Any]) -> None:
         self.total += len(keys)
-        if self._uneven:
-            count_into(keys, self._earlier)
-            return
-        if self._held + len(keys) > _MOST_MEAN * len(self._recent):
-            self._earlier += self._recent
-            self._recent.fill(0)
-            self._held = 0
-        count_into(keys, self._recent)
-        self._held += len(keys)
-        if _total(self._recent) != self._held:  # one has wrapped, so these are taken out again
+        if not self._uneven:
+            if self._held + len(keys) > _MOST_MEAN * len(self._recent):
+                self._empty_the_bytes()
+            count_into(keys, self._recent)
+            self._held += len(keys)
+            if _total(self._recent) == self._held:
+                return
+            # One has wrapped, so these are taken out again.
             self._recent -= np.bincount(keys, minlength=len(self._recent)).astype(np.uint8)
+            self._empty_the_bytes()
             self._uneven = True
-            count_into(keys, self._earlier)
+        count_into(keys, self._earlier)
+
+    def _empty_the_bytes(self) -> None:
+        self._earlier, self._held = self.counts(), 0
+        self._recent.fill(0)
 
     def counts(self) -> NDArray[Any]:
         counts: NDArray[Any] = self._earlier + self._recent
         return counts
 
     def __iadd__(self, other: Self) -> Self:
-        self._earlier += other.counts()
-        self.total += other.total
+        earlier = other.counts()
+        earlier += self._earlier
+        self._earlier, self.total = earlier, self.total + other.total
         return self
-
-    def __getstate__(self) -> NDArray[Any]:
-        return self.counts()
-
-    def __setstate__(self, counts: NDArray[Any]) -> None:
-        self._begin(counts, int(counts.sum()))

@@ -42,8 +42,8 @@ class Packing:
         start = block.start * block.values.itemsize // max(words.itemsize, 4)
         return words[-start % self.stride :: self.stride].copy()
 
-    def keys(self, words: Values) -> Words:
-        """The first word gives the highest bits."""
+    def keys(self, words: Values) -> Values:
+        """The first word gives the highest bits. Whole words come back as they are."""
         words = words[: len(words) // self.per * self.per]
         shift, width, per = self.shift, self.width, self.per
         while per % 2 == 0:
@@ -51,8 +51,10 @@ class Packing:
             _join_pairs(words, U64(shift), U64(width), pairs)
             words, shift, width, per = pairs, 0, 2 * width, per // 2
         if per == 1 < self.per:
-            return words.astype(U64, copy=False)
-        fields = words >> shift & (1 << width) - 1
+            return words
+        fields: Values = words if self.width == self.bits else words >> shift & (1 << width) - 1
+        if per == 1:
+            return fields
         keys = fields[::per].astype(U64)
         for place in range(1, per):
             keys <<= U64(width)

@@ -47,10 +47,9 @@ def circular_sums(bits: Bits, circle: Circle) -> NDArray[np.float32]:
     twice = np.tile(2 * bits[: circle.length].view(np.int8) - 1, 2)
     table = as_strided(twice, (rows, columns), (columns, rows))
     spectrum = np.empty((rows, columns // 2 + 1), np.complex64)
-    neighbours = np.argsort(np.arange(rows) * columns % rows)  # their bits share cache lines
     for at in range(0, rows, _STRIP):
-        strip = neighbours[at : at + _STRIP]
-        spectrum[strip] = np.fft.rfft(table[strip].astype(np.float32), norm="ortho")
+        signs = table[at : at + _STRIP].copy().astype(np.float32)  # quicker in two steps
+        spectrum[at : at + _STRIP] = np.fft.rfft(signs, norm="ortho")
     for at in range(0, spectrum.shape[1], _STRIP):
         whole = np.fft.fft(spectrum[:, at : at + _STRIP], axis=0, norm="ortho")
         power = whole.real**2 + whole.imag**2

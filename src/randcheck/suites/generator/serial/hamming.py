@@ -7,7 +7,6 @@ every subset of them. Each sum is a martingale of fair bits, so Azuma's bound ho
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from randcheck.harness.contracts.generator import Values
 from randcheck.harness.decorators import register_test
 from randcheck.harness.verdicts import Outcome
 from randcheck.maths import multiplicity
+from randcheck.maths.arrays import U64, Counts
 from randcheck.maths.compiled import in_place
 from randcheck.maths.intrinsics import popcount
 from randcheck.maths.walsh import walsh_hadamard
@@ -25,11 +25,12 @@ from randcheck.suites.generator.engine.block import Block
 from randcheck.suites.generator.engine.tally import Setting
 
 Excesses = NDArray[np.int16]
+Sums = NDArray[np.int32]
 
 MEMORY = 13
 SCALES = (1, 2, 8, 32, 256)  # words a unit; the last keeps excesses within 16 bits
 _FINE = (8, 16)  # bits a unit, for generators with narrow words; these see a share of the stream
-_FINE_SHARE = (1 << 22, 0.5)
+_FINE_SHARE = (1 << 22, 0.6)
 _LEAST_UNITS = 64
 _TURNS_FROM = 1 << 26  # outputs; from here the two finest scales, most of the cost, take turns
 
@@ -44,7 +45,7 @@ def _excesses(words: Values, bits: int) -> Excesses:
 @in_place
 def _weigh(words: Values, bits: int, excesses: Excesses) -> None:
     for i in range(len(words)):
-        excesses[i] = 2 * popcount(np.uint64(words[i])) - bits
+        excesses[i] = 2 * popcount(U64(words[i])) - bits
 
 
 @in_place
@@ -54,13 +55,15 @@ def add_pairs(excesses: Excesses, sums: Excesses) -> None:
 
 
 @in_place
-def sum_by_signs(excesses: Excesses, sums: NDArray[np.signedinteger[Any]]) -> None:
+def sum_by_signs(excesses: Excesses, even: Sums, odd: Sums) -> None:
     """Bit j of the index says that the unit j + 1 places back had fewer ones than zeros."""
-    signs = np.uint64(0)
-    for i in range(len(excesses)):
-        excess = excesses[i]
-        sums[signs & np.uint64((1 << MEMORY) - 1)] += excess
-        signs = signs + signs + (np.uint64(np.int64(excess)) >> np.uint64(63))
+    signs, mask = U64(0), U64((1 << MEMORY) - 1)
+    for i in range(len(excesses) // 2):
+        first, second = np.int64(excesses[2 * i]), np.int64(excesses[2 * i + 1])
+        even[signs & mask] += first
+        signs = signs + signs + (U64(first) >> U64(63))
+        odd[signs & mask] += second
+        signs = signs + signs + (U64(second) >> U64(63))
 
 
 class Weights(Additive):
@@ -71,10 +74,12 @@ class Weights(Additive):
         self.narrow = setting.bits <= 16
         self.bits = 32 if self.narrow else setting.bits
         sizes = [*_FINE, *(scale * self.bits for scale in SCALES)]
-        self.sums = {bits: np.zeros(1 << MEMORY, np.int64) for bits in sizes}  # by a unit's bits
+        # By a unit's bits. The two halves of a word may differ, so fine units have a row for each.
+        shapes = {bits: (2 if bits in _FINE else 1, 1 << MEMORY) for bits in sizes}
+        self.sums = {bits: np.zeros(shape, np.int64) for bits, shape in shapes.items()}
         self.units = dict.fromkeys(sizes, 0)
         # Narrow sums fit the nearest cache. They are added to the wide ones before they can wrap.
-        self._recent = {bits: np.zeros(1 << MEMORY, np.int32) for bits in sizes}
+        self._recent = {bits: np.zeros(shape, np.int32) for bits, shape in shapes.items()}
         self._unsettled = 0  # bits
 
     def update(self, block: Block) -> None:
@@ -95,9 +100,10 @@ class Weights(Additive):
     def _add(self, bits: int, excesses: Excesses) -> None:
         if (self._unsettled + len(excesses) * bits) >> 31:
             self.settle()
-        sum_by_signs(excesses, self._recent[bits])
+        recent = self._recent[bits]
+        sum_by_signs(excesses, recent[0], recent[-1])
         self._unsettled += len(excesses) * bits
-        self.units[bits] += len(excesses)
+        self.units[bits] += len(excesses) & ~1
 
     def settle(self) -> None:
         for bits, recent in self._recent.items():
@@ -106,19 +112,29 @@ class Weights(Additive):
         self._unsettled = 0
 
 
+def _comparison(sums: Counts, units: int, bits: int, where: str = "") -> Comparison:
+    z = np.abs(walsh_hadamard(sums.astype(float))) / math.sqrt(units * bits)
+    subset = int(np.argmax(z))
+    lags = ", ".join(str(j + 1) for j in range(MEMORY) if subset >> j & 1)
+    fault = (
+        f"the number of ones in {bits:,} bits{where} depends on that in the blocks {lags} before"
+    )
+    return Comparison(
+        multiplicity.corrected(2 * math.exp(-(z[subset] ** 2) / 2), len(z)),
+        f"{fault if lags else 'ones and zeros are unequal'} ({z[subset]:.0f} standard errors)",
+    )
+
+
 def _comparisons(tally: Weights) -> Iterator[Comparison]:
     tally.settle()
     for bits, units in tally.units.items():
         if units < _LEAST_UNITS:
             continue
-        z = np.abs(walsh_hadamard(tally.sums[bits].astype(float))) / math.sqrt(units * bits)
-        subset = int(np.argmax(z))
-        lags = ", ".join(str(j + 1) for j in range(MEMORY) if subset >> j & 1)
-        fault = f"the number of ones in {bits:,} bits depends on that in the blocks {lags} before"
-        yield Comparison(
-            multiplicity.corrected(2 * math.exp(-(z[subset] ** 2) / 2), len(z)),
-            f"{fault if lags else 'ones and zeros are unequal'} ({z[subset]:.0f} standard errors)",
-        )
+        rows = tally.sums[bits]
+        yield _comparison(rows.sum(axis=0), units, bits)
+        if bits in _FINE:
+            for sums, place in zip(rows, ("even", "odd"), strict=True):
+                yield _comparison(sums, units // 2, bits, f" at an {place} place")
 
 
 @register_test(

@@ -7,6 +7,7 @@ The SmallCrush program must run that battery on 32-bit words from its standard i
 
 import argparse
 import os
+import shlex
 from functools import partial
 from tempfile import TemporaryDirectory
 
@@ -49,7 +50,10 @@ def comparisons(peers, source):
     one = "4 GiB of `sfc64`, `--jobs 1`", partial(measure, [*named, "1"])
     two = "4 GiB of `sfc64`, `--jobs 2`", partial(measure, [*named, "2"])
     split = f"{two[0]} `--streams 2`", partial(measure, [*named, "2", "--streams", "2"])
-    found = [(one, split, "wall"), (one, two, "wall")]
+    # No way of sharing out the work can gain more from the second core than this shows.
+    line = shlex.join([*named, "1"])
+    both = "Two such runs at once", partial(measure, ["sh", "-c", f"{line} & {line}; wait"])
+    found = [(both, one, "wall"), (one, split, "wall"), (one, two, "wall")]
     if peers.smokerand:
         command = [peers.smokerand, "express", "stdin64"]
         express = "SmokeRand express", partial(measure, command, source)

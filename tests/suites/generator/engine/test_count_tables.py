@@ -14,18 +14,20 @@ BATCHES = st.lists(
 )
 
 
-def filled(batches):
-    table = CountTable(CELLS)
+def filled(batches, table=None):
+    table = table or CountTable(CELLS)
     for counts in batches:
         table.add(np.repeat(np.arange(CELLS, dtype=np.uint16), counts))
     return table
 
 
-@given(BATCHES, BATCHES)
-def test_counts_are_exact_however_bytes_wrap_and_after_pooling(ours, theirs):
+@given(BATCHES, BATCHES, BATCHES)
+def test_counts_are_exact_however_bytes_wrap_and_after_pooling(ours, theirs, later):
     table = filled(ours)
     table += pickle.loads(pickle.dumps(filled(theirs)))
-    assert table.counts().tolist() == np.sum([[0] * CELLS, *ours, *theirs], axis=0).tolist()
+    expected = np.sum([[0] * CELLS, *ours, *theirs, *later], axis=0)
+    assert filled(later, table).counts().tolist() == expected.tolist()
+    assert table.total == expected.sum()
 
 
 def test_even_counts_are_moved_on_before_they_wrap():

@@ -58,7 +58,10 @@ class CountTable:
         return counts
 
     def __iadd__(self, other: Self) -> Self:
-        earlier = other.counts()
-        earlier += self._earlier
-        self._earlier, self.total = earlier, self.total + other.total
+        if int(self._recent.max(initial=0)) + int(other._recent.max(initial=0)) > 255:
+            self._empty_the_bytes()
+        self._earlier = self._earlier + other._earlier
+        self._recent += other._recent
+        self._held += other._held
+        self.total += other.total
         return self

@@ -50,15 +50,14 @@ class Packing:
             pairs = np.empty(len(words) // 2, U64)
             _join_pairs(words, U64(shift), U64(width), pairs)
             words, shift, width, per = pairs, 0, 2 * width, per // 2
-        if per == 1 < self.per:
-            return words
-        fields: Values = words if self.width == self.bits else words >> shift & (1 << width) - 1
+        if self.width < self.bits and per == self.per:  # or they are cut to size already
+            words = words >> words.dtype.type(shift) & words.dtype.type((1 << width) - 1)
         if per == 1:
-            return fields
-        keys = fields[::per].astype(U64)
+            return words
+        keys = words[::per].astype(U64)
         for place in range(1, per):
             keys <<= U64(width)
-            keys |= fields[place::per]
+            keys |= words[place::per]
         return keys
 
     def __str__(self) -> str:

@@ -34,7 +34,7 @@ def test_its_differences_agree_with_the_binomial_formula(block):
 @pytest.mark.parametrize(("lags", "bits", "shown"), [((7, 3), 64, 32), ((10, 7), 32, 16)])
 def test_the_top_half_of_a_multiplicative_generator_fails(lags, bits, shown):
     found = fault(NAME, multiplicative(lags, bits, shown, 1 << 18), 2**shown)
-    assert found.endswith("as in a Fibonacci generator with short lags")
+    assert found.endswith("as in a short shift register or Fibonacci generator")
 
 
 def test_it_fails_as_raw_bytes_with_each_table_given_out_backwards():

@@ -69,7 +69,7 @@ def _comparisons(tally: LaggedStretches, bits: int) -> Iterator[Comparison]:
     for low, at, agreements, p_value in tightest_clusters(tally.rows(wanted, kind), bits):
         stride, order = wanted[at]
         is_lagged = agreements[: len(ORDERS)].max() < agreements[at] / 2
-        cause = ", as in a Fibonacci generator with short lags" if is_lagged else ""
+        cause = ", as in a short shift register or Fibonacci generator" if is_lagged else ""
         yield Comparison(
             p_value,
             f"differences of order {order} between {setting.word(bits)}s "

@@ -1,8 +1,8 @@
 """Repeated differences of outputs that lie a multiple of 2^L - 1 apart, for each L up to 31.
 
-Detects Fibonacci generators with short lags, multiplicative ones too, however few of their bits
-are shown. Their lowest bits are a shift register of period 2^L - 1, and each doubling of that
-stride brings one more bit back to where it was. The rest is as in `differences`.
+Detects Fibonacci generators with short lags, multiplicative ones too, even from their top bits
+alone. Their lowest bits are a shift register of period 2^L - 1, and each doubling of that stride
+brings one more bit back to where it was. The rest is as in `differences`.
 """
 
 from collections.abc import Iterator
@@ -20,9 +20,8 @@ from randcheck.suites.generator.lattice.differences import STARTS, tightest_clus
 
 ORDERS = (2, 4, 8)
 _KEPT = 2 * STARTS  # outputs, which may be halves of words
-# A generator that gives out its whole table at once, in any order, also repeats after L outputs.
-# The factor of 2 keeps pairs of 32-bit words in step. The first period, which has no other factor,
-# tells an LCG or a drift from a Fibonacci generator.
+# A generator that gives out its table in batches, in any order, needs a multiple of L as well.
+# The factor of 2 keeps pairs of 32-bit words in step. The first period gives plain powers of two.
 _PERIODS = [2, *(2 * times * (2**lag - 1) for lag in range(5, 32) for times in (1, lag))]
 
 
@@ -68,6 +67,7 @@ def _comparisons(tally: LaggedStretches, bits: int) -> Iterator[Comparison]:
     kind = np.dtype(f"u{bits // 8}") if setting.stream.raw else tally.kept[0].dtype
     for low, at, agreements, p_value in tightest_clusters(tally.rows(wanted, kind), bits):
         stride, order = wanted[at]
+        # An LCG or a drift clusters at plain powers of two as well, and those rows come first.
         is_lagged = agreements[: len(ORDERS)].max() < agreements[at] / 2
         cause = ", as in a short shift register or Fibonacci generator" if is_lagged else ""
         yield Comparison(
